@@ -1,0 +1,86 @@
+import { brand } from "./brand.ts";
+
+/** An expected error. Uncaught, it prints its message without a stack and sets the exit code. */
+export class DutyError extends Error {
+  static {
+    brand(this, "DutyError");
+  }
+  /** The code that duty exits with. */
+  readonly exitCode: number;
+  /** True once the user has seen all there is to say, so that nothing more is printed. */
+  reported = false;
+
+  /** Makes an error that ends the run with `message` and `exitCode`. */
+  constructor(message: string, exitCode = 1, options?: ErrorOptions) {
+    super(message, options);
+    this.name = new.target.name;
+    this.exitCode = exitCode;
+  }
+}
+
+/** Work was stopped from outside, so its end is a consequence and not a failure of its own. */
+export class Stopped extends DutyError {
+  static {
+    brand(this, "Stopped");
+  }
+  override reported = true;
+}
+
+/** Work was stopped because something else failed. */
+export class Cancelled extends Stopped {
+  constructor(exitCode = 1) {
+    super("cancelled", exitCode);
+  }
+}
+
+export type StopSignal = "SIGHUP" | "SIGINT" | "SIGTERM";
+
+const SIGNALS = {
+  SIGHUP: { code: 129, word: "hung up" },
+  SIGINT: { code: 130, word: "interrupted" },
+  SIGTERM: { code: 143, word: "terminated" },
+};
+
+/** duty received a signal. `delivered` says that its commands received it too, as they do from a terminal. */
+export class Interrupted extends Stopped {
+  static {
+    brand(this, "Interrupted");
+  }
+  constructor(readonly signal: StopSignal, readonly delivered: boolean) {
+    super(SIGNALS[signal].word, SIGNALS[signal].code);
+  }
+}
+
+/** Stands in for `Deno.exit(code)` in a duty, so that clean-ups still run. */
+export class Exit extends DutyError {
+  static {
+    brand(this, "Exit");
+  }
+  override reported = true;
+  /** `handled` says that the exit has taken effect, and this error only unwinds the stack. */
+  constructor(code: number, readonly handled = false) {
+    super(`exit ${code}`, code);
+  }
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function exitCodeOf(error: unknown): number {
+  return error instanceof DutyError ? error.exitCode : 1;
+}
+
+/** Puts `subject` before the message of an expected error, as in `docs: port must be …`, and throws it again. */
+export function rethrowAbout(subject: string, error: unknown): never {
+  if (error instanceof DutyError) error.message = `${subject}: ${error.message}`;
+  throw error;
+}
+
+export function about<T>(subject: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    rethrowAbout(subject, error);
+  }
+}
