@@ -1,0 +1,60 @@
+import { Interrupted, type StopSignal } from "../core/error.ts";
+import { SignalSource } from "./signal_source.ts";
+import { Witness } from "./witness.ts";
+
+/** `deno task` and `npm run` pass on a Ctrl-C that duty has had from the terminal already, within this time. */
+const ECHO_MS = 1000;
+
+/** Gives signals their meaning: the first asks work to stop, and each later one kills what is running. */
+export class Interrupts {
+  readonly source: SignalSource = new SignalSource((signal) => {
+    this.#queue = this.#queue.then(() => this.#receive(signal));
+  });
+  readonly #first = new AbortController();
+  #again = new AbortController();
+  #queue: Promise<void> = Promise.resolve();
+  #witness?: Witness;
+  #lastFromGroup = -Infinity;
+
+  /** Aborts at the first signal, with an `Interrupted`. */
+  get first(): AbortSignal {
+    return this.#first.signal;
+  }
+
+  /** Aborts at the next signal that is not the first. */
+  get again(): AbortSignal {
+    return this.#again.signal;
+  }
+
+  /** Call when a process has started. Returns what to call when it has ended. */
+  watch(pid: number | undefined): () => void {
+    this.#witness ??= new Witness();
+    return pid === undefined ? () => {} : this.source.track(pid);
+  }
+
+  /** Resolves once every signal sent so far has taken effect. */
+  async flush(): Promise<void> {
+    await this.source.flush();
+    await this.#queue;
+  }
+
+  async close(): Promise<void> {
+    this.source.close();
+    await this.#queue;
+    await this.#witness?.dismiss();
+  }
+
+  async #receive(signal: StopSignal): Promise<void> {
+    const fromGroup = await this.#witness?.sawSignal() ?? Deno.build.os === "windows";
+    const previous: Interrupted | undefined = this.first.reason;
+    const isEcho = !fromGroup && signal === previous?.signal && performance.now() - this.#lastFromGroup < ECHO_MS;
+    if (isEcho) return;
+    if (fromGroup || !this.#witness) this.#lastFromGroup = performance.now();
+    if (!previous) return this.#first.abort(new Interrupted(signal, fromGroup));
+    // A closing terminal sends SIGHUP more than once, and nobody is there to insist.
+    if (signal === "SIGHUP") return;
+    const again = this.#again;
+    this.#again = new AbortController();
+    again.abort(previous);
+  }
+}

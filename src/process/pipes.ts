@@ -1,0 +1,49 @@
+import { ignore, settlesWithin } from "../core/wait.ts";
+import type { ProcessSpec, StreamName } from "./runner.ts";
+
+/** How long a pipe may stay open, once the command has exited, before a background process is assumed to hold it. */
+const LINGER_SECONDS = 0.1;
+/** More than any system keeps in a pipe, so what comes after this much was not written by the command itself. */
+const PIPE_CAPACITY = 2 << 20;
+
+/** Reads a child's output, and knows when to stop waiting for more. */
+export class Pipes {
+  readonly #closed: Promise<unknown>;
+  #bytes = 0;
+  #busy = 0;
+  #abandoned = false;
+
+  constructor(private readonly child: Deno.ChildProcess, private readonly spec: ProcessSpec) {
+    const second = spec.output === "merged" ? "stdout" : "stderr";
+    this.#closed = Promise.all([this.#read(child.stdout, "stdout"), this.#read(child.stderr, second)]);
+    this.#closed.catch(ignore);
+  }
+
+  /** Call after the child has exited. Resolves once all that it wrote has been passed on. */
+  async drain(): Promise<void> {
+    const limit = this.#bytes + PIPE_CAPACITY;
+    // Silence must last two rounds: after a stall of duty's own, the timer can fire before waiting output is read.
+    for (let rounds = 0, silent = 0; silent < 2 && rounds < 10 && this.#bytes < limit;) {
+      const before = this.#bytes;
+      if (await settlesWithin(this.#closed, LINGER_SECONDS)) return void await this.#closed;
+      if (this.#busy > 0) continue;
+      rounds++;
+      silent = this.#bytes === before ? silent + 1 : 0;
+    }
+    // Keep reading, or the background process would block or die of SIGPIPE, but wait for it no longer.
+    this.#abandoned = true;
+    this.child.unref();
+  }
+
+  async #read(pipe: ReadableStream<Uint8Array>, stream: StreamName): Promise<void> {
+    const reader = pipe.getReader();
+    for (let next = await reader.read(); !next.done; next = await reader.read()) {
+      if (this.#abandoned) continue;
+      this.#bytes += next.value.length;
+      const pressure = this.spec.onOutput(stream, next.value);
+      if (!pressure) continue;
+      this.#busy++;
+      await pressure.finally(() => this.#busy--);
+    }
+  }
+}

@@ -1,0 +1,62 @@
+// Lists the live processes of a Unix system: from /proc on Linux, from `ps` elsewhere.
+
+export interface ProcessInfo {
+  readonly pid: number;
+  readonly parent: number;
+  readonly group: number;
+  /** Tells this process from a later one with the same pid. */
+  readonly started: string;
+  readonly ignoresInterrupt: boolean;
+  /** Its environment as text to search, if it can be read. */
+  environment(): string;
+}
+
+export function listProcesses(): ProcessInfo[] {
+  if (Deno.build.os === "linux") return fromProc();
+  const args = ["-axww", Deno.build.os === "darwin" ? "-E" : "-e", "-o", "pid=,ppid=,pgid=,state=,lstart=,command="];
+  const { stdout } = new Deno.Command("/bin/ps", { args, env: { LC_ALL: "C" } }).outputSync();
+  return parsePs(new TextDecoder().decode(stdout));
+}
+
+export function parsePs(text: string): ProcessInfo[] {
+  const rows = text.matchAll(/^ *(\d+) +(\d+) +(\d+) +(\S+) +(\w+ +\w+ +\d+ +[\d:]+ +\d+) +(.*)$/gm);
+  return [...rows].filter((row) => !row[4].startsWith("Z")).map(([, pid, parent, group, , started, command]) => ({
+    pid: Number(pid),
+    parent: Number(parent),
+    group: Number(group),
+    started,
+    ignoresInterrupt: false,
+    environment: () => command,
+  }));
+}
+
+function fromProc(): ProcessInfo[] {
+  const ownStart = Number(statFields(String(Deno.pid))[19]);
+  return [...Deno.readDirSync("/proc")].flatMap(({ name }) => {
+    const fields = /^\d+$/.test(name) ? statFields(name) : [];
+    // Nothing older than duty can be its descendant, so nothing older is ever looked into.
+    if (fields.length < 31 || fields[0] === "Z" || Number(fields[19]) < ownStart) return [];
+    return {
+      pid: Number(name),
+      parent: Number(fields[1]),
+      group: Number(fields[2]),
+      started: fields[19],
+      ignoresInterrupt: (Number(fields[30]) & 2) !== 0,
+      environment: () => read(`/proc/${name}/environ`),
+    };
+  });
+}
+
+/** The fields of proc_pid_stat(5) from the third on. The second is a name that may hold spaces and brackets. */
+function statFields(pid: string): string[] {
+  const text = read(`/proc/${pid}/stat`);
+  return text.slice(text.lastIndexOf(")") + 2).split(" ");
+}
+
+function read(path: string): string {
+  try {
+    return Deno.readTextFileSync(path);
+  } catch {
+    return ""; // It has just ended, or is another user's.
+  }
+}

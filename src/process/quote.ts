@@ -1,0 +1,39 @@
+import { DutyError } from "../core/error.ts";
+
+export type Dialect = "posix" | "fish" | "powershell" | "cmd";
+
+export function defaultShell(): string {
+  return Deno.build.os === "windows" ? Deno.env.get("COMSPEC") ?? "cmd.exe" : "/bin/sh";
+}
+
+export function dialectOf(shell: string): Dialect {
+  const name = shell.replace(/^.*[\\/]|\.exe$/gi, "").toLowerCase();
+  if (name === "pwsh" || name === "powershell") return "powershell";
+  return name === "cmd" || name === "fish" ? name : "posix";
+}
+
+/** Spells `text` so that the shell reads it as one word with nothing expanded. */
+export function quote(text: string, dialect: Dialect = "posix"): string {
+  if (dialect === "cmd") return quoteForCmd(text);
+  // PowerShell reads bare words as numbers or parameters, and takes typographic quotes for plain ones.
+  if (dialect === "powershell") return `'${text.replace(/['\u2018-\u201b]/g, "$&$&")}'`;
+  // A bare NAME=value would be an assignment at the start of a command.
+  if (/^[\w@+=:,./-]+$/.test(text) && !/^\w*\+?=/.test(text)) return text;
+  return `'${dialect === "fish" ? text.replace(/['\\]/g, "\\$&") : text.replaceAll("'", `'\\''`)}'`;
+}
+
+/** The POSIX command line that runs `argv`. */
+export function joinArguments(argv: readonly string[]): string {
+  return argv.map((word) => quote(word)).join(" ");
+}
+
+/**
+ * Quotes for the C runtime, then hides every special character from cmd.exe behind a caret.
+ * An inner quote is doubled, not backslashed: a `.cmd` shim parses `%*` again, and must find the quotes balanced.
+ */
+function quoteForCmd(text: string): string {
+  if (/[\r\n]/.test(text)) throw new DutyError(`cmd.exe cannot pass on a line break, got ${JSON.stringify(text)}`);
+  if (/^[\w@+:./\\-]+$/.test(text)) return text;
+  const quoted = `"${text.replace(/(\\*)"/g, '$1$1""').replace(/(\\+)$/, "$1$1")}"`;
+  return quoted.replace(/[()%!^"<>&|;,=\s]/g, "^$&");
+}
