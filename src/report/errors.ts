@@ -1,0 +1,50 @@
+// Words an error for the user: their own files and lines, and no stack of ours.
+import { DutyError } from "../core/error.ts";
+import { LIBRARY_URL } from "../core/meta.ts";
+import { fromFileUrl, shorten } from "../core/path.ts";
+import { show } from "../core/shape.ts";
+
+const PLACE = /((?:file|https?):\/\/.+):(\d+):\d+\)?$/;
+const DEEPEST_CAUSE = 4;
+
+export function describeError(error: unknown, depth = 0): string {
+  if (!(error instanceof Error)) return typeof error === "string" ? error : `threw ${show(error)}`;
+  const frames = userFrames(error);
+  // Deno reports a module that it cannot load as a TypeError, with the real kind and place in the message.
+  const isPlain = error instanceof DutyError || Reflect.get(error, "code") === "ERR_MODULE_NOT_FOUND";
+  const message = isPlain ? error.message : `${error.name}: ${error.message}`;
+  const lines = [message, ...error instanceof DutyError ? frames.slice(0, 1) : frames];
+  const causes = error instanceof AggregateError ? error.errors : error.cause === undefined ? [] : [error.cause];
+  if (depth < DEEPEST_CAUSE) lines.push(...causes.map((cause) => `caused by ${describeError(cause, depth + 1)}`));
+  const text = lines.join("\n");
+  return error instanceof DutyError ? [message, shortenUrls(text.slice(message.length))].join("") : shortenUrls(text);
+}
+
+/** The user's innermost line, for an annotation. */
+export function placeOf(error: unknown): { file: string; line: number } | undefined {
+  const [, url, line] = error instanceof Error && PLACE.exec(userFrames(error)[0] ?? "") || [];
+  return url?.startsWith("file:") ? { file: fromFileUrl(url), line: Number(line) } : undefined;
+}
+
+function userFrames({ stack = "", message }: Error): string[] {
+  const frames = stack.replace(message, "").split("\n").filter((line) => /^\s+at /.test(line));
+  return frames.filter((frame) => {
+    const url = PLACE.exec(frame)?.[1];
+    return url !== undefined && !isOurs(url);
+  });
+}
+
+function isOurs(url: string): boolean {
+  const inThisCopy = url.startsWith(LIBRARY_URL) && /^(src\/|mod\.|cli\.)/.test(url.slice(LIBRARY_URL.length));
+  return inThisCopy || url.includes("/@x/duty/");
+}
+
+function shortenUrls(text: string): string {
+  return text.replace(/file:\/\/\/[^\s"]+/g, (url) => {
+    try {
+      return shorten(fromFileUrl(url), Deno.cwd());
+    } catch {
+      return url;
+    }
+  });
+}

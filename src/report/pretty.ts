@@ -1,0 +1,19 @@
+import { type Entry, indented, shownOutput } from "./report.ts";
+import type { Style } from "./style.ts";
+
+/** One line for a command, and below it the output if it failed. */
+export function* pretty(entry: Entry, style: Style): Generator<string> {
+  yield `${headline(entry, style)}\n`;
+  const output = shownOutput(entry);
+  if (!output) return;
+  if (entry.title) yield* indented([`> ${entry.command}`], "  ");
+  yield* indented(output, "  ");
+}
+
+function headline({ title, command, status, code, note, error }: Entry, style: Style): string {
+  const name = title || command;
+  if (status.startsWith("cancelled")) return style.dim(`⊘ ${name}: cancelled`);
+  const remark = note ? ` ${style.dim(note)}` : "";
+  if (status !== "failed") return `${style.green("✓")} ${style.bold(name)}${remark}`;
+  return `${(error === undefined ? style.yellow : style.red)("✗")} ${style.bold(name)} (${code})${remark}`;
+}

@@ -1,0 +1,43 @@
+/** What there is to say about a command that has ended, or a duty that did not need to run. */
+export interface Report {
+  readonly command: string;
+  /** A cancelled command shows its output only if it had failed by itself. */
+  readonly status: "passed" | "failed" | "skipped" | "cancelled" | "cancelled with output";
+  readonly code: number;
+  /** Such as `timed out after 5s`. */
+  readonly note?: string;
+  /** What the command throws. A failure without it is tolerated. */
+  readonly error?: unknown;
+  /** The output, in pieces: all of it may be too long for one string. */
+  output?(): Iterable<string>;
+  /** The part of the output that was not shown live, if there is one. */
+  unseen?(): Iterable<string>;
+  tail?(lines: number): string;
+}
+
+/** A report with the options that shape it. */
+export interface Entry extends Report {
+  readonly title?: string;
+  readonly number: number;
+  readonly nofail: boolean;
+  readonly quiet: boolean;
+}
+
+/** Renders an entry as whole lines, in pieces. */
+export type Format = (entry: Entry) => Iterable<string>;
+
+/** The output that a built-in format shows for `entry`, if any. */
+export function shownOutput({ status, quiet, unseen }: Entry): Iterable<string> | undefined {
+  return !quiet && (status === "failed" || status === "cancelled with output") ? unseen?.() : undefined;
+}
+
+/** Puts `prefix` before each line that is not empty, and ends the last line. */
+export function* indented(pieces: Iterable<string>, prefix: string): Generator<string> {
+  let atLineStart = true;
+  for (const piece of pieces) {
+    if (piece === "") continue;
+    yield (atLineStart && piece[0] !== "\n" ? prefix : "") + piece.replace(/\n(?=[^\n])/g, `\n${prefix}`);
+    atLineStart = piece.endsWith("\n");
+  }
+  if (!atLineStart) yield "\n";
+}

@@ -1,0 +1,154 @@
+import { DutyError, Exit, Stopped } from "../core/error.ts";
+import type { StreamName } from "../process/runner.ts";
+import { Channel } from "./channel.ts";
+import { describeError, placeOf } from "./errors.ts";
+import type { LiveOutput } from "./live.ts";
+import { pretty } from "./pretty.ts";
+import type { Progress } from "./progress.ts";
+import type { Entry, Format, Report } from "./report.ts";
+import { isInteractive, PLAIN, type Style, styleFor } from "./style.ts";
+
+/** The run options that bear on reports. */
+export interface ReportOptions {
+  readonly fmt?: string;
+  readonly title?: string;
+  readonly number?: number;
+  readonly progress?: boolean;
+  readonly nofail?: boolean;
+  readonly quiet?: boolean;
+  readonly silent?: boolean;
+  readonly echoFormat?: string;
+}
+
+/** All that one invocation prints. Reports go to stdout, and duty's own messages to stderr. */
+export class Reporter {
+  readonly #channels = { stdout: new Channel(Deno.stdout), stderr: new Channel(Deno.stderr) };
+  readonly #formats = new Map<string, Format>();
+  readonly #noticed = new Set<string>();
+  /** A failure becomes an annotation only if no duty catches it, and then needs its output. */
+  readonly #tails = new WeakMap<object, Report["tail"]>();
+  #style: Style = PLAIN;
+  #actions?: typeof import("./github.ts");
+  #progress?: Progress;
+  #pauses = 0;
+  #reports = 0;
+  #testPoints = 0;
+  #lastWritten = this.#channels.stdout;
+
+  constructor(private readonly program = "duty") {}
+
+  /** Loads what `fmt` needs, and throws if its template is broken. It must come before any other use of `fmt`. */
+  async prepare(fmt = "pretty"): Promise<void> {
+    if (this.#formats.has(fmt)) return;
+    const style = this.#style = await styleFor(this.#channels.stdout);
+    if (Deno.env.get("GITHUB_ACTIONS") === "true") this.#actions = await import("./github.ts");
+    if (fmt === "pretty") this.#formats.set(fmt, (entry) => pretty(entry, style));
+    else if (fmt === "tap") this.#formats.set(fmt, (await import("./tap.ts")).tap);
+    else this.#formats.set(fmt, (await import("./custom.ts")).customFormat(fmt.slice("custom=".length), style));
+  }
+
+  report(
+    { fmt = "pretty", title, number, nofail = false, quiet = false, silent }: ReportOptions,
+    report: Report,
+  ): void {
+    if (silent) return;
+    const counted = fmt === "tap" ? ++this.#testPoints : ++this.#reports;
+    const entry: Entry = { ...report, title, nofail, quiet, number: number ?? counted };
+    const rendered = this.#formats.get(fmt)!(entry);
+    // The terminal has echoed ^C where the report is about to start.
+    if (report.note === "interrupted" && isInteractive(this.#channels.stdout)) this.#channels.stdout.draw("\r");
+    this.#print("stdout", this.#actions?.forActions(entry, rendered, fmt === "pretty") ?? rendered);
+    if (report.status !== "failed") return;
+    const output = quiet ? undefined : report.tail;
+    if (report.error instanceof Error) this.#tails.set(report.error, output);
+    else this.#annotate("warning", `exit code ${report.code}`, { title: title || report.command, output });
+  }
+
+  /** Reports a step that has no output, such as a service that has come up or a duty that was skipped. */
+  passed(options: ReportOptions, text: string, status: "passed" | "skipped" = "passed"): void {
+    this.report(options, { command: text, status, code: 0 });
+  }
+
+  echo({ echoFormat, fmt }: ReportOptions, command: string): void {
+    this.say(echoFormat?.split("{command}").join(command) ?? this.#style.bold(command), fmt);
+  }
+
+  /** Prints lines that are not a report. In `tap` they are comments. */
+  say(lines: string, fmt?: string): void {
+    this.#print("stdout", [this.#inert(`${fmt === "tap" ? lines.replace(/^/gm, "# ") : lines}\n`)]);
+  }
+
+  /** Prints a message of duty's own. */
+  warn(message: string): void {
+    this.#print("stderr", [this.#inert(`${this.program}: ${message}\n`)]);
+  }
+
+  /** Prints an error, unless a report has said it all. Under GitHub Actions it also becomes an annotation. */
+  error(error: unknown, duty?: string): void {
+    if (error instanceof Stopped || (error instanceof Exit && error.exitCode === 0)) return;
+    const isReported = error instanceof DutyError && error.reported;
+    const text = isReported ? error.message : describeError(error);
+    if (!isReported) this.warn(duty === undefined ? text : `${duty}: ${text}`);
+    const output = this.#tails.get(error as object);
+    this.#annotate("error", text, { title: duty ?? this.program, ...isReported ? {} : placeOf(error), output });
+  }
+
+  noticeOnce(message: string): void {
+    if (!this.#noticed.has(message)) this.warn(message);
+    this.#noticed.add(message);
+  }
+
+  /** Adds an annotation to the run, under GitHub Actions. */
+  #annotate(...args: Parameters<typeof import("./github.ts").annotation>): void {
+    if (this.#actions) this.#print("stdout", [this.#actions.annotation(...args)]);
+  }
+
+  async live(label: string | undefined, encoding: string): Promise<LiveOutput> {
+    const { directOutput, lineOutput } = await import("./live.ts");
+    const isRead = (stream: StreamName) => !this.#channels[stream].closed;
+    if (label === undefined && !this.#actions) {
+      return directOutput((stream, data) => (this.#write(stream, data), isRead(stream)), encoding);
+    }
+    const prefix = label === undefined ? "" : `${this.#style.cyan(`[${label}]`)} `;
+    const print = (stream: StreamName, lines: unknown) => this.#print(stream, [this.#inert(String(lines))]);
+    return lineOutput((stream, lines) => (print(stream, lines), isRead(stream)), encoding, prefix);
+  }
+
+  /** Shows a line for a running command, where the options and the terminal allow. */
+  async progress(options: ReportOptions, command: string, label?: string): Promise<Disposable | undefined> {
+    const { stdout } = this.#channels;
+    const { fmt = "pretty", progress = true, silent, title } = options;
+    if (!progress || silent || fmt !== "pretty" || !isInteractive(stdout)) return undefined;
+    const { Progress } = await import("./progress.ts");
+    this.#progress ??= new Progress(stdout, this.#style, () => this.#pauses > 0);
+    return this.#progress.add((label === undefined ? "" : `${label}: `) + (title || command));
+  }
+
+  /** Keeps progress lines away while something else has the terminal. */
+  pauseProgress(): Disposable {
+    this.#progress?.clear();
+    this.#pauses++;
+    return { [Symbol.dispose]: () => void this.#pauses-- };
+  }
+
+  close(): void {
+    if (this.#testPoints > 0) this.#print("stdout", [`1..${this.#testPoints}\n`]);
+  }
+
+  #inert(lines: string): string {
+    return this.#actions?.inert(lines) ?? lines;
+  }
+
+  /** Prints whole lines, from the start of a line. */
+  #print(stream: StreamName, pieces: Iterable<string>): void {
+    const last = this.#lastWritten;
+    if (!last.atLineStart && last.isTerminal) last.write("\n");
+    if (!this.#channels[stream].atLineStart) this.#write(stream, "\n");
+    for (const piece of pieces) this.#write(stream, piece);
+  }
+
+  #write(stream: StreamName, data: string | Uint8Array): void {
+    this.#progress?.clear();
+    (this.#lastWritten = this.#channels[stream]).write(data);
+  }
+}
