@@ -1,0 +1,109 @@
+// Runs a function as if it were a process: with output, an exit code and a way to stop waiting for it.
+import { Console } from "node:console";
+import process from "node:process";
+import { Writable } from "node:stream";
+import { DutyError, Exit, exitCodeOf } from "../core/error.ts";
+import type { ProcessSpec, RunningProcess, StreamName } from "../process/runner.ts";
+import { Channel } from "../report/channel.ts";
+import { describeError } from "../report/errors.ts";
+import { encode } from "./encoding.ts";
+import type { RunOptions } from "./options.ts";
+import { currentScope, isolateScopes, type Scope, within } from "./scope.ts";
+
+export async function startFunction(
+  call: () => unknown,
+  spec: Omit<ProcessSpec, "command">,
+  { concurrent, options }: { concurrent: boolean; options: RunOptions },
+): Promise<RunningProcess> {
+  if (options.stdin !== undefined || options.inStream) {
+    throw new DutyError("a function has no standard input. Pass the text in args");
+  }
+  await isolateScopes();
+  intercept();
+  const outer = currentScope() ?? {};
+  const restore = borrowProcess(spec, concurrent);
+  const { promise: exited, resolve } = Promise.withResolvers<number>();
+  let running = true;
+  const end = (code: number) => (running = false, resolve(code));
+  const write = (stream: StreamName, bytes: Uint8Array) =>
+    void within(outer, () => {
+      if (running && spec.output !== "inherit") spec.onOutput(spec.output === "merged" ? "stdout" : stream, bytes);
+      else new Channel(Deno[stream]).write(bytes);
+    });
+  const exit = (code: number) => {
+    end(exitCodeFor(code));
+    throw new Exit(code, true);
+  };
+  within({ ...outer, capture: { write, exit } }, call).then((value) => end(exitCodeFor(value)), (error) => {
+    if (!running) return;
+    if (!(error instanceof DutyError && error.reported)) write("stderr", encode(`${describeError(error)}\n`));
+    end(exitCodeOf(error));
+  });
+  // JavaScript cannot be killed. It can only be left behind.
+  return { exited: exited.finally(restore), stop: () => Promise.resolve(end(143)) };
+}
+
+/** Gives the function its `workdir` and `env`, which means changing duty's own. Returns the way back. */
+function borrowProcess({ cwd, env }: Pick<ProcessSpec, "cwd" | "env">, concurrent: boolean): () => void {
+  const previous = Deno.cwd();
+  const changed = Object.entries(env).filter(([name, value]) => Deno.env.get(name) !== value);
+  if (concurrent && (cwd !== previous || changed.length > 0)) {
+    throw new DutyError("a function cannot have its own workdir or env in a duty that runs beside others");
+  }
+  const old = changed.map(([name]) => [name, Deno.env.get(name)] as const);
+  const apply = (folder: string, variables: typeof old) => {
+    if (cwd !== previous) Deno.chdir(folder);
+    for (const [name, value] of variables) value === undefined ? Deno.env.delete(name) : Deno.env.set(name, value);
+  };
+  apply(cwd, changed);
+  return () => apply(previous, old);
+}
+
+function exitCodeFor(value: unknown): number {
+  if (typeof value !== "number") return value === false ? 1 : 0;
+  // The system keeps only the low byte, in which a count of 256 problems would read as success.
+  return Number.isInteger(value) && value >= 0 && value < 256 ? value : 1;
+}
+
+/** Patches the ways to print and exit, once. Outside a function command they do what they did. */
+function intercept(): void {
+  const mark = Symbol.for("duty.intercepted");
+  if (mark in console) return;
+  Object.defineProperty(console, mark, { value: true });
+
+  const [stdout, stderr] = (["stdout", "stderr"] as const).map((stream) => {
+    const take = (capture: Capture, data: string | Uint8Array) => {
+      const bytes = typeof data === "string" ? encode(data) : new Uint8Array(data);
+      capture.write(stream, bytes);
+      return bytes.length;
+    };
+    patch(Deno[stream], "writeSync", take);
+    patch(Deno[stream], "write", (capture, data: Uint8Array) => Promise.resolve(take(capture, data)));
+    patch(process[stream], "write", (capture, data: string | Uint8Array, ...rest: unknown[]) => {
+      take(capture, data);
+      const done = rest.at(-1);
+      if (typeof done === "function") queueMicrotask(() => done());
+      return true;
+    });
+    return new Writable({ write: (data, _encoding, done) => (take(currentScope()!.capture!, data), done()) });
+  });
+  const captured = new Console({ stdout, stderr, colorMode: false });
+  for (const [name, method] of Object.entries(captured)) {
+    if (typeof method === "function" && name in console) patch(console, name, (_, ...args) => method(...args));
+  }
+  for (const owner of [Deno, process]) patch(owner, "exit", (capture, code?: number) => capture.exit(code ?? 0));
+}
+
+type Capture = NonNullable<Scope["capture"]>;
+
+function patch<Args extends unknown[]>(
+  owner: object,
+  name: string,
+  replacement: (capture: Capture, ...args: Args) => unknown,
+): void {
+  const original = Reflect.get(owner, name);
+  Reflect.set(owner, name, (...args: Args) => {
+    const capture = currentScope()?.capture;
+    return capture ? replacement(capture, ...args) : Reflect.apply(original, owner, args);
+  });
+}
