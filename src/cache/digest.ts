@@ -1,0 +1,20 @@
+const BLOCK_BYTES = 16 << 20;
+
+export async function digest(data: string | Uint8Array<ArrayBuffer>): Promise<string> {
+  const bytes = typeof data === "string" ? new TextEncoder().encode(data) : data;
+  return new Uint8Array(await crypto.subtle.digest("SHA-256", bytes)).toHex();
+}
+
+/** Web Crypto cannot stream, so a large file gets the digest of its blocks' digests. */
+export async function digestFile(path: string, size: number): Promise<string> {
+  if (size <= BLOCK_BYTES) return await digest(Deno.readFileSync(path));
+  using file = await Deno.open(path);
+  const block = new Uint8Array(BLOCK_BYTES);
+  const digests: string[] = [];
+  for (let filled = BLOCK_BYTES; filled === BLOCK_BYTES;) {
+    filled = 0;
+    for (let read; filled < BLOCK_BYTES && (read = await file.read(block.subarray(filled)));) filled += read;
+    digests.push(await digest(block.subarray(0, filled)));
+  }
+  return `${await digest(digests.join())}+`;
+}

@@ -1,0 +1,48 @@
+// The ways in from a user's code, which join the running invocation if there is one, and else make their own.
+import { DutyError } from "../core/error.ts";
+import { Definition } from "../define/definition.ts";
+import { Reporter } from "../report/reporter.ts";
+import type { Command } from "../run/command.ts";
+import type { RunOptions } from "../run/options.ts";
+import type { Result } from "../run/result.ts";
+import { currentScope } from "../run/scope.ts";
+import { Executor } from "./executor.ts";
+
+/**
+ * Runs a command as `ctx.run` does, for scripts. An uncaught failure ends the script with its exit code and no stack.
+ *
+ * ```ts
+ * import { run } from "@x/duty";
+ * import { assertEquals } from "@std/assert";
+ *
+ * const { output } = await run("echo hi", { silent: true });
+ * assertEquals(output.trim(), "hi");
+ * ```
+ */
+export function run(command: Command, options?: RunOptions): Promise<Result> {
+  const inDuty = currentScope()?.run;
+  if (inDuty) return inDuty(command, options);
+  return alone(new Definition({}, (ctx) => ctx.run(command, options))) as Promise<Result>;
+}
+
+export function runDuty(duty: Definition, args: unknown): Promise<unknown> {
+  return currentScope()?.runDuty?.(duty, args) ?? alone(duty, args);
+}
+
+async function alone(duty: Definition, args: unknown = {}): Promise<unknown> {
+  try {
+    return (await new Executor({}).execute([duty, args as Record<string, unknown>])).get(duty);
+  } catch (error) {
+    addEventListener("error", endScript);
+    addEventListener("unhandledrejection", endScript);
+    throw error;
+  }
+}
+
+/** Here the script is the entry point, and this does for it what the program does for a dutyfile. */
+function endScript(event: ErrorEvent | PromiseRejectionEvent): void {
+  const error = "reason" in event ? event.reason : event.error;
+  if (!(error instanceof DutyError) || event.defaultPrevented) return;
+  new Reporter().error(error);
+  Deno.exit(error.exitCode);
+}

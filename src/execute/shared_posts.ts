@@ -1,0 +1,42 @@
+import { type Task, tasksIn } from "./plan.ts";
+
+/** Holds back a `post` that several duties share, until the last of them has succeeded. */
+export class SharedPosts {
+  /** For each post, how many runs of each duty that names it are still to come. */
+  readonly #awaited = new Map<Task, Map<Task, number>>();
+  readonly #held = new Map<Task, () => Promise<unknown>>();
+
+  /** `runs` says how often each task of the plan is to run. */
+  constructor(runs: ReadonlyMap<Task, number>) {
+    for (const [namer, count] of runs) {
+      for (const post of tasksIn(namer.post)) {
+        this.#awaited.set(post, (this.#awaited.get(post) ?? new Map()).set(namer, count));
+      }
+    }
+  }
+
+  /** Takes note that a run of `namer` is over, whether it succeeded or was skipped. */
+  passed(namer: Task): void {
+    for (const post of new Set(tasksIn(namer.post))) {
+      const namers = this.#awaited.get(post);
+      const left = (namers?.get(namer) ?? 0) - 1;
+      if (left > 0) namers?.set(namer, left);
+      else namers?.delete(namer);
+    }
+  }
+
+  /** Runs `post` now if it waits for nobody, else keeps it for later. */
+  async offer(post: Task, run: () => Promise<unknown>): Promise<void> {
+    if (this.#awaited.get(post)?.size) return void this.#held.set(post, run);
+    this.#held.delete(post);
+    await run();
+  }
+
+  /** Runs those still held, because a duty that they waited for was skipped. */
+  async flush(): Promise<void> {
+    for (const [post, run] of this.#held) {
+      this.#held.delete(post);
+      await run();
+    }
+  }
+}
