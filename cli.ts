@@ -1,0 +1,8 @@
+/**
+ * The `duty` program.
+ *
+ * @module
+ */
+import { main } from "./mod.ts";
+
+await main();

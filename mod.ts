@@ -1,0 +1,45 @@
+/**
+ * duty is a task runner: quiet when a command passes, and complete when one fails.
+ *
+ * Export duties from `dutyfile.ts`, and run them with `deno run -A jsr:@x/duty clean test`.
+ *
+ * ```ts
+ * import { duty } from "@x/duty";
+ *
+ * export const clean = duty("Delete build files.", (ctx) => ctx.run("rm -rf dist"));
+ * export const test = duty("Run the tests.", (ctx) => ctx.run(["deno", "test"]));
+ * ```
+ *
+ * @module
+ */
+import { main } from "./src/cli/main.ts";
+
+export { duty } from "./src/duty.ts";
+export type { BoundDuty, Duty, DutyOptions, ParallelSteps, Step } from "./src/define/duty_types.ts";
+export { parallel } from "./src/define/definition.ts";
+export { param } from "./src/define/param.ts";
+export type * from "./src/define/param_types.ts";
+export { type Collection, collection, type CollectionOptions } from "./src/define/collection.ts";
+
+export type { Config, Context } from "./src/run/context.ts";
+export type { Command } from "./src/run/command.ts";
+export type { Capture, Hide, OutputStream, RunOptions } from "./src/run/options.ts";
+export type { Result } from "./src/run/result.ts";
+export type { Job, StartOptions } from "./src/run/job.ts";
+export type { Ready } from "./src/run/ready.ts";
+export type { SudoOptions } from "./src/run/sudo.ts";
+export { sh, type ShellScript, type ShellValue } from "./src/run/sh.ts";
+export { lazy } from "./src/run/lazy.ts";
+export { FailingResponder, type OutputSource, Responder, type StreamWatcher } from "./src/run/watchers.ts";
+export { CommandTimedOut, Failure, UnexpectedExit, WatcherError } from "./src/run/failure.ts";
+export { DutyError } from "./src/core/error.ts";
+
+export { LocalRunner } from "./src/process/local_runner.ts";
+export type * from "./src/process/runner.ts";
+
+export { run } from "./src/execute/from_code.ts";
+export { Executor, type ExecutorCall, type ExecutorOptions } from "./src/execute/executor.ts";
+export { main, type MainOptions } from "./src/cli/main.ts";
+
+// Not awaited: the dutyfile imports this module too, and would wait for it forever.
+if (import.meta.main) main();

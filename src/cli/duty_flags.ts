@@ -1,0 +1,28 @@
+import { kebab } from "../core/names.ts";
+import type { Definition } from "../define/definition.ts";
+import type { Parameter } from "../define/param.ts";
+import { LOCAL_FLAGS, type Spelling } from "./flags.ts";
+
+/** A duty's parameter as a flag. */
+export interface ParameterFlag extends Spelling {
+  readonly name: string;
+  readonly parameter: Parameter;
+  /** Set on the `--no-` form of a switch. */
+  readonly negated?: boolean;
+}
+
+/** The flags of a duty's parameters, in order, and after them the `--no-` forms. */
+export function parameterFlags({ params }: Definition): ParameterFlag[] {
+  const taken = new Set([...LOCAL_FLAGS, ...params.values()].map(({ short }) => short));
+  const flags = [...params].map(([name, parameter]): ParameterFlag => {
+    const free = [...kebab(name)].find((letter) => /[a-z]/.test(letter) && !taken.has(letter));
+    const short = parameter.short ?? (parameter.many === "rest" ? undefined : free);
+    taken.add(short);
+    const { type, help = "", isSwitch } = parameter;
+    const optional = isSwitch ? "attached" : undefined;
+    return { name, parameter, long: [kebab(name)], short, value: type.name, optional, choices: type.choices, help };
+  });
+  const negations = flags.filter(({ parameter }) => parameter.isSwitch)
+    .map(({ name, parameter, help, long }) => ({ name, parameter, help, long: [`no-${long[0]}`], negated: true }));
+  return [...flags, ...negations];
+}

@@ -1,0 +1,27 @@
+import { unknown } from "../core/suggest.ts";
+import { merge } from "../run/layers.ts";
+import { type Flag, type Options, UsageError } from "./flags.ts";
+import { flagsIn, looksLikeFlag, spellingsOf, splitAssignment, takeValue, type Use } from "./words.ts";
+
+/** Reads the flags before the first duty's name, and returns the words that are left. */
+export function parseGlobalFlags(argv: readonly string[], flags: readonly Flag[]): [Options, string[]] {
+  const words = [...argv];
+  let options: Options = {};
+  while (words.length > 0 && looksLikeFlag(words[0]) && words[0] !== "--") {
+    const word = words.shift()!;
+    const uses = flagsIn(word, flags);
+    if (!uses) throw new UsageError(unknownFlag(word, flags.flatMap(spellingsOf)));
+    for (const use of uses) options = applyFlag(use, words, options);
+  }
+  return [options, words];
+}
+
+export function applyFlag(use: Use<Flag>, words: string[], options: Options): Options {
+  const change = use.flag.set(takeValue(use, words, 2) ?? "", options);
+  return { ...options, ...change, run: merge(options.run ?? {}, change.run ?? {}) };
+}
+
+export function unknownFlag(word: string, known: readonly string[]): string {
+  // Any letter is one edit from any other, so only long flags are suggested.
+  return unknown("flag", splitAssignment(word)[0], known.filter((spelling) => spelling.startsWith("--")));
+}

@@ -1,0 +1,77 @@
+import { show } from "../core/shape.ts";
+import type { Entry, Registry } from "../define/registry.ts";
+import type { Style } from "../report/style.ts";
+import { type ParameterFlag, parameterFlags } from "./duty_flags.ts";
+import { type Flag, FLAG_GROUPS, LOCAL_FLAGS, type Spelling } from "./flags.ts";
+import { formatList } from "./list.ts";
+import { type Row, table } from "./table.ts";
+import { spellingsOf } from "./words.ts";
+
+export function programHelp(program: string, flags: readonly Flag[], style: Style): string {
+  const groups = Object.entries(FLAG_GROUPS).map(([title, group]) =>
+    section(title, group.filter((flag) => flags.includes(flag)).map(flagRow), style)
+  );
+  return [`${style.bold("Usage:")} ${program} [FLAGS] [DUTY [DUTY_FLAGS] [PARAMETERS]]...`, ...groups].join("\n\n");
+}
+
+/** The help of a duty, or of a namespace that has no default duty. */
+export function helpFor(name: string, program: string, registry: Registry, style: Style): string {
+  const namespace = registry.findNamespace(name);
+  if (!namespace) return dutyHelp(registry.get(name), program, style);
+  const duties = `${style.bold("Duties:")}\n${formatList(registry, { list: name }, style)}`;
+  const main = namespace.default && dutyHelp(namespace.default, program, style);
+  return [namespace.description?.trim(), duties, main].filter(Boolean).join("\n\n");
+}
+
+export function dutyHelp({ duty, fullName, aliases, namespace }: Entry, program: string, style: Style): string {
+  const own = parameterFlags(duty);
+  const parameters = own.filter(({ negated }) => !negated);
+  const claimed = own.flatMap(spellingsOf);
+  const local = LOCAL_FLAGS.flatMap((flag) => spellingsOf(flag).filter((word) => !claimed.includes(word)).slice(0, 1));
+  const usage = [program, fullName, "[FLAGS]", ...parameters.map(usageOf)].join(" ");
+  return [
+    `${style.bold("Usage:")} ${usage}`,
+    dedent(duty.options.description ?? ""),
+    aliases.length > 0 && `${style.bold("Aliases:")} ${aliases.map((alias) => namespace.prefix + alias).join(", ")}`,
+    parameters.length > 0 && section("Parameters", parameters.map(parameterRow), style),
+    `${style.bold("Flags")} (see ${program} --help):\n  ${local.join(" ")}`,
+  ].filter(Boolean).join("\n\n");
+}
+
+function section(title: string, rows: Row[], style: Style): string {
+  return [style.bold(`${title}:`), ...table(rows, style.cyan)].join("\n");
+}
+
+function namesOf(flag: Spelling): string {
+  return (flag.short ? "" : "    ") + spellingsOf(flag).join(", ");
+}
+
+function flagRow(flag: Flag): Row {
+  const { value, optional } = flag;
+  const suffix = !value ? "" : optional === "attached" ? `[=${value}]` : optional ? ` [${value}]` : ` ${value}`;
+  return [namesOf(flag) + suffix, flag.help];
+}
+
+function usageOf({ long: [name], parameter: { required, many, isSwitch } }: ParameterFlag): string {
+  const word = isSwitch ? `--${name}` : name.toUpperCase() + (many === "rest" ? "..." : "");
+  return required ? word : `[${word}]`;
+}
+
+function parameterRow(flag: ParameterFlag): Row {
+  const { type, required, many, default: fallback } = flag.parameter;
+  const hasDefault = fallback !== undefined && !(many && Array.isArray(fallback) && fallback.length === 0);
+  const notes = [
+    required ? "required" : hasDefault ? `default: ${show(fallback)}` : "optional",
+    ...many ? [many === "list" ? "repeatable" : "takes the remaining words"] : [],
+  ];
+  const names = flag.parameter.isSwitch ? namesOf(flag).replace("--", fallback ? "--[no-]" : "--") : namesOf(flag);
+  if (flag.parameter.isSwitch) return [names, `${flag.help} (boolean, ${notes.join(", ")})`.trim()];
+  return [`${names} <${type.name}>`, `${flag.help} (${notes.join(", ")})`.trim()];
+}
+
+/** Takes off the indentation that a description in a template literal has from the code around it. */
+function dedent(text: string): string {
+  const [first, ...rest] = text.trimEnd().split(/\r?\n/);
+  const indent = Math.min(...rest.filter((line) => line.trim()).map((line) => line.search(/\S/)));
+  return [first, ...rest.map((line) => line.slice(indent))].join("\n").trim();
+}

@@ -1,0 +1,30 @@
+import { DutyError, messageOf } from "../core/error.ts";
+import { stat } from "../core/path.ts";
+
+const STARTER = `import { duty, sh } from "jsr:@x/duty";
+
+export const hello = duty({
+  description: "Greet someone.",
+  params: { name: "world" },
+}, (ctx, { name }) => ctx.run(sh\`echo Hello, \${name}\`, { title: "Greeting", capture: "none" }));
+
+export const all = duty({ description: "Do everything.", pre: [hello] });
+`;
+
+/** Writes a starter dutyfile, never over another, and returns what to tell the user. */
+export function init(file = "dutyfile.ts", isDefault = file === "dutyfile.ts"): string {
+  // A new dutyfile.ts would hide a dutyfile.js.
+  const existing = [file, ...isDefault ? ["dutyfile.js", "dutyfile.mts", "dutyfile.mjs"] : []].find(stat);
+  if (existing) throw new DutyError(`${existing} already exists`);
+  try {
+    Deno.writeTextFileSync(file, STARTER, { createNew: true });
+  } catch (error) {
+    throw new DutyError(`cannot write ${file}: ${messageOf(error).split(" (os ")[0]}`);
+  }
+  return [
+    `Wrote ${file}. Try: duty ${isDefault ? "" : `-d ${file} `}hello`,
+    "",
+    'To run it as "deno task duty hello", add this line to "tasks" in deno.json:',
+    '  "duty": "deno run -A jsr:@x/duty"',
+  ].join("\n");
+}

@@ -1,0 +1,64 @@
+import { DutyError } from "../core/error.ts";
+import { firstLine } from "../core/names.ts";
+import { unknown } from "../core/suggest.ts";
+import type { Entry, Namespace, Registry } from "../define/registry.ts";
+import type { Style } from "../report/style.ts";
+import type { Options } from "./flags.ts";
+import { type Row, table } from "./table.ts";
+
+export function formatList(registry: Registry, { list, listDepth, listFormat }: Options, style: Style): string {
+  const root = list ? registry.findNamespace(list) : registry.root;
+  if (!root) {
+    throw new DutyError(
+      unknown("namespace", list!, registry.namespaces.slice(1).map(({ prefix }) => prefix.slice(0, -1))),
+    );
+  }
+  const depth = listDepth ?? Infinity;
+  if (listFormat === "json") return JSON.stringify(asJson(root, depth));
+  const rows = rowsOf(root, depth, listFormat === "nested" ? "" : undefined);
+  return rows.length > 0 ? table(rows, style.cyan).join("\n") : "There are no duties. Export one that duty() has made.";
+}
+
+export function summaryOf(item: Entry | Namespace): string {
+  return firstLine(("duty" in item ? item.duty.options.description : item.description) ?? "");
+}
+
+/** With an `indent`, names are nested under their namespace. Without one, they are spelled in full. */
+function rowsOf(namespace: Namespace, depth: number, indent?: string): Row[] {
+  const lead = indent === undefined ? namespace.prefix : indent + (namespace.parent ? "." : "");
+  const duties = namespace.entries.map((entry): Row => {
+    const aliases = entry.aliases.map((alias) => lead.trimStart() + alias);
+    const notes = [
+      entry === namespace.default && "(default)",
+      aliases.length > 0 && `(aliases: ${aliases.join(", ")})`,
+    ];
+    return [lead + entry.name, [summaryOf(entry), ...notes].filter(Boolean).join(" ")];
+  });
+  const children = namespace.children.flatMap((child): Row[] => {
+    if (depth <= 1) return [[lead + child.name, `${summaryOf(child)} [${contentsOf(child)}]`.trim()]];
+    if (indent === undefined) return rowsOf(child, depth - 1);
+    return [[lead + child.name, summaryOf(child)], ...rowsOf(child, depth - 1, `${indent}    `)];
+  });
+  return [...duties, ...children];
+}
+
+function contentsOf({ entries, children }: Namespace): string {
+  const count = ({ length }: unknown[], one: string, many: string) => length && `${length} ${length > 1 ? many : one}`;
+  return [count(entries, "duty", "duties"), count(children, "namespace", "namespaces")].filter(Boolean).join(", ");
+}
+
+/** Invoke's schema, for the tools that read it. */
+function asJson(namespace: Namespace, depth: number): object {
+  const tasks = namespace.entries.map((entry) => ({
+    name: entry.name,
+    help: summaryOf(entry) || null,
+    aliases: entry.aliases,
+  }));
+  return {
+    name: namespace.name,
+    help: summaryOf(namespace) || null,
+    tasks: depth > 0 ? tasks : [],
+    default: namespace.default?.name ?? null,
+    collections: depth > 0 ? namespace.children.map((child) => asJson(child, depth - 1)) : [],
+  };
+}

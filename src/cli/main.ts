@@ -1,0 +1,30 @@
+import { VERSION } from "../core/meta.ts";
+import { Program } from "./program.ts";
+
+/** What makes a program of one's own. */
+export interface MainOptions {
+  /** Its name in help, errors and completion, and of its config files and variables. */
+  name?: string;
+  /** What `--version` prints. */
+  version?: string;
+  /** Its duties: a collection, a module or a plain object. Without them it looks for a dutyfile. */
+  duties?: object;
+  /** Its arguments. `Deno.args` by default. */
+  args?: readonly string[];
+}
+
+/**
+ * Runs duty's command line, and exits with its code.
+ *
+ * ```ts no-eval
+ * import { duty, main } from "@x/duty";
+ *
+ * const deploy = duty("Ship it.", (ctx) => ctx.run("./deploy"));
+ * await main({ name: "ops", version: "1.0.0", duties: { deploy } });
+ * ```
+ */
+export async function main(options: MainOptions = {}): Promise<never> {
+  const { name = "duty", version = VERSION, duties, args = Deno.args } = options;
+  const { exit } = Deno; // Taken now, because a run replaces it to let clean-ups finish.
+  return exit(await new Program({ name, version, duties }, args).run());
+}
