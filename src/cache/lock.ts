@@ -1,3 +1,4 @@
+import { VARIABLES } from "../core/meta.ts";
 import { sleep } from "../core/wait.ts";
 import { digest } from "./digest.ts";
 import type { State } from "./state.ts";
@@ -20,7 +21,7 @@ export async function lock(
   const file = opened.use(Deno.openSync(path, { read: true, write: true, create: true }));
   for (let told = false; !file.tryLockSync(true); await sleep(POLL_SECONDS, signal)) {
     const holder = await Deno.readTextFile(path).catch(() => "");
-    if (holder && Deno.env.get("DUTY_PROCESS_TREE")?.includes(`<${holder}.`)) return undefined;
+    if (holder && Deno.env.get(VARIABLES.tree)?.includes(`<${holder}.`)) return undefined;
     if (!told && holder !== String(Deno.pid)) told = true, onWait();
   }
   file.truncateSync();

@@ -1,3 +1,4 @@
+import { Exit } from "../core/error.ts";
 import type { Registry } from "../define/registry.ts";
 import { type Call, parseCalls } from "./calls.ts";
 import type { Flag, Options, Spelling } from "./flags.ts";
@@ -25,6 +26,7 @@ export async function candidatesFor(
     const call = parseCalls(words, registry).at(-1);
     return call ? afterDuty(call, current, registry) : dutiesOf(registry);
   } catch (error) {
+    if (error instanceof Exit) throw error; // Another process has answered.
     return error instanceof MissingValue ? valuesOf(error.flag) : [];
   }
 }

@@ -47,7 +47,7 @@ function pick(items: readonly Item[], screen: Channel, style: Style): string {
   Deno.stdin.setRaw(true);
   try {
     while (true) {
-      screen.draw(render(filter(items, query), query, index, style));
+      screen.draw(`\x1b[?7l${render(filter(items, query), query, index, style)}\x1b[?7h`);
       const length = Deno.stdin.readSync(buffer);
       for (
         const key of length ? decoder.decode(buffer.subarray(0, length), { stream: true }).match(KEY) ?? [] : "\x04"

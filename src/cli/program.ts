@@ -1,6 +1,9 @@
-import { exitCodeOf } from "../core/error.ts";
+import { Exit, exitCodeOf } from "../core/error.ts";
+import { VARIABLES } from "../core/meta.ts";
+import { toFileUrl } from "../core/path.ts";
 import { ignore } from "../core/wait.ts";
 import type { Registry } from "../define/registry.ts";
+import { isSelfContained, scanImports } from "../load/imports.ts";
 import { locateDutyfile, type Location } from "../load/locate.ts";
 import { loadProject } from "../load/project.ts";
 import { Channel } from "../report/channel.ts";
@@ -17,6 +20,7 @@ export class Program {
   readonly #reporter: Reporter;
   readonly #stdout = new Channel(Deno.stdout);
   readonly #invokedFrom = Deno.cwd();
+  readonly #isHandedOver = Deno.env.has(VARIABLES.handedOver);
 
   constructor(
     private readonly self: { name: string; version: string; duties?: object },
@@ -24,6 +28,7 @@ export class Program {
   ) {
     this.#flags = FLAGS.filter(({ needsDutyfile }) => !(needsDutyfile && self.duties));
     this.#reporter = new Reporter(self.name);
+    Deno.env.delete(VARIABLES.handedOver);
   }
 
   async run(): Promise<number> {
@@ -54,8 +59,13 @@ export class Program {
   }
 
   async #withDuties(options: Options, words: string[]): Promise<number> {
+    const place = this.#locate(options);
+    const watchLink = Deno.env.get(VARIABLES.watchLink);
+    if (options.watch && !watchLink) return await this.#watch(place);
+    await this.#handOverIfNeeded(place);
+    Deno.env.delete(VARIABLES.watchLink);
     const overrides = options.askSudoPassword ? [(await import("./sudo_prompt.ts")).askSudoPassword()] : [];
-    const project = await loadProject(this.self.name, this.#locate(options), { ...options, overrides });
+    const project = await loadProject(this.self.name, place, { ...options, overrides });
     const { registry } = project;
     if (options.debug) {
       for (const line of (await import("./debug.ts")).explainSettings(project)) this.#reporter.warn(`debug: ${line}`);
@@ -74,7 +84,27 @@ export class Program {
       const title = (await this.#style()).bold("Duties:");
       return this.#print(`${await this.#help()}\n\n${title}\n${await this.#list(registry, {})}`, 1);
     }
-    return await runDuties(calls, { project, options, invokedFrom: this.#invokedFrom, reporter: this.#reporter });
+    const reporter = this.#reporter;
+    return await runDuties(calls, { project, options, invokedFrom: this.#invokedFrom, reporter, watchLink });
+  }
+
+  /** Where this process cannot load the dutyfile, a `deno` does the whole run, and this throws its exit code. */
+  async #handOverIfNeeded(place: Location | { duties: object }): Promise<void> {
+    if (!("file" in place) || this.#isHandedOver) return;
+    const graph = scanImports(toFileUrl(place.file).href);
+    if (isSelfContained(graph)) return;
+    const { handOver } = await import("../load/hand_over.ts");
+    const code = await handOver(place.file, graph, { ...this.self, args: this.argv }, this.#reporter);
+    if (code !== undefined) throw new Exit(code);
+  }
+
+  async #watch(place: Location | { duties: object }): Promise<number> {
+    const { Watcher } = await import("../execute/watch/watcher.ts");
+    const cwd = this.#invokedFrom;
+    const project = "file" in place
+      ? { root: place.workdir, source: toFileUrl(place.file).href }
+      : { root: cwd, source: Deno.mainModule };
+    return await new Watcher({ args: Deno.args, cwd }, project, this.#reporter).watch();
   }
 
   #locate(options: Options): Location | { duties: object } {
@@ -86,7 +116,11 @@ export class Program {
     console.log = console.info = ignore; // What a dutyfile prints as it loads would become candidates.
     let loading: Promise<Registry | undefined> | undefined;
     const load = (options: Options) =>
-      loading ??= loadProject(this.self.name, this.#locate(options), options).then(({ registry }) => registry);
+      loading ??= Promise.try(async () => {
+        const place = this.#locate(options);
+        await this.#handOverIfNeeded(place);
+        return (await loadProject(this.self.name, place, options)).registry;
+      });
     const line = Deno.env.get("DUTY_COMPLETE_LINE") ?? "";
     const lines = shell
       ? completeLine(shell as Shell, line, this.#flags, load)

@@ -1,4 +1,4 @@
-import { Exit, exitCodeOf, rethrowAbout, Stopped } from "../core/error.ts";
+import { Cancelled, Exit, exitCodeOf, rethrowAbout, Stopped } from "../core/error.ts";
 import { bindTexts } from "../define/arguments.ts";
 import type { Fault } from "../execute/attempt.ts";
 import { Invocation, type Request } from "../execute/invocation.ts";
@@ -15,29 +15,33 @@ export interface Run {
   readonly invokedFrom: string;
   readonly reporter: Reporter;
   /** Set in a run that `--watch` has started. */
-  readonly watched?: { planned(requests: readonly Request[]): void; finished(): Promise<void> };
+  readonly watchLink?: string;
 }
 
 /** Plans the calls and runs them, and returns the exit code. */
 export async function runDuties(calls: readonly Call[], run: Run): Promise<number> {
-  const { project: { registry, settings, source }, options, invokedFrom, reporter, watched } = run;
+  const { project: { registry, settings, source }, options, invokedFrom, reporter, watchLink } = run;
   const planner = new Planner(registry);
   const requests: Request[] = [];
   for (const { entry, texts, options: local } of calls) {
     const args = await bindTexts(entry.duty, texts).catch((error) => rethrowAbout(entry.fullName, error));
     requests.push({ task: planner.plan(entry.duty, args), flags: merge(options.run ?? {}, local.run ?? {}) });
   }
+  const tasks = requests.map(({ task }) => task);
   if (options.graph !== undefined) {
     const { graphAsMermaid, graphAsTree } = await import("../execute/graph.ts");
-    reporter.say((options.graph === "mermaid" ? graphAsMermaid : graphAsTree)(requests.map(({ task }) => task)));
+    reporter.say((options.graph === "mermaid" ? graphAsMermaid : graphAsTree)(tasks));
     return 0;
   }
 
-  watched?.planned(requests);
+  const watcher = watchLink
+    ? await (await import("../execute/watch/link.ts")).joinWatcher(watchLink, tasks, run.project)
+    : undefined;
   const configOf = settings.configOf.bind(settings);
   const invocation = new Invocation(planner, { ...options, configOf, invokedFrom, source }, reporter);
   catchStrays(invocation);
-  const faults = await invocation.execute(requests, watched?.finished);
+  watcher?.closed.then(() => invocation.fail(new Cancelled()));
+  const faults = await invocation.execute(requests, watcher?.parked);
   for (const { error, duty } of faults) reporter.error(error, duty);
   if (options.keepGoing) summarise(faults, reporter);
   if (options.timings) {

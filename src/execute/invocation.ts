@@ -75,14 +75,16 @@ export class Invocation {
     this.#attempt.cancel();
   }
 
-  /** Runs the requests and ends all that they started. With `linger`, jobs run on until it resolves or a signal comes. */
-  async execute(requests: readonly Request[], linger?: () => Promise<void>): Promise<readonly Fault[]> {
+  /** Runs the requests and ends all that they started. With `onlyJobsLeft`, jobs run on until a failure or a signal. */
+  async execute(requests: readonly Request[], onlyJobsLeft?: () => Promise<void>): Promise<readonly Fault[]> {
     const attempt = this.#attempt;
     try {
       await this.#prepare(requests);
       await this.#requests(requests);
       if (attempt.faults.length === 0) await this.#posts.flush();
-      if (linger) await abortable(linger(), attempt.signal);
+      if (onlyJobsLeft && this.session.jobs.size > 0 && !attempt.signal.aborted) {
+        await abortable(onlyJobsLeft().then(() => new Promise(ignore)), attempt.signal);
+      }
     } catch (error) {
       attempt.fail(error);
     }

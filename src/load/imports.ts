@@ -36,6 +36,13 @@ export function scanImports(entry: string): ModuleGraph {
   return graph;
 }
 
+/** Whether the modules import nothing that depends on a project's config, so that any duty program can load them. */
+export function isSelfContained({ packages, computed }: ModuleGraph): boolean {
+  const isAtHand = (specifier: string) =>
+    specifier.startsWith("node:") || (/^(jsr:)?@x\/duty$/.test(specifier) && resolvePackage(specifier));
+  return !computed && packages.values().every(isAtHand);
+}
+
 export function isLibrary(specifier: string): boolean {
   return /^(jsr:)?@x\/duty(@[^/]*)?$/.test(specifier);
 }

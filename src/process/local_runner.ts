@@ -1,5 +1,6 @@
 import { brand } from "../core/brand.ts";
 import { DutyError, messageOf } from "../core/error.ts";
+import { VARIABLES } from "../core/meta.ts";
 import { stat } from "../core/path.ts";
 import { ignore } from "../core/wait.ts";
 import { planLaunch } from "./launch.ts";
@@ -7,9 +8,6 @@ import { Pipes } from "./pipes.ts";
 import type { ProcessSpec, Runner, RunningProcess, StopRequest } from "./runner.ts";
 import type { ProcessTree } from "./tree.ts";
 import { which } from "./which.ts";
-
-/** Holds the marks of the commands that a process descends from, by which their trees are found. */
-const TREE_VARIABLE = "DUTY_PROCESS_TREE";
 
 /** The program does not exist (127) or cannot be executed (126). */
 export class CannotStart extends DutyError {
@@ -65,8 +63,8 @@ class LocalProcess implements RunningProcess {
 
 function environmentFor(spec: ProcessSpec, mark: string): Record<string, string> {
   const env = spec.replaceEnv ? {} : Deno.env.toObject();
-  if (spec.disown) delete env[TREE_VARIABLE];
-  else if (!spec.replaceEnv) env[TREE_VARIABLE] = (env[TREE_VARIABLE] ?? "") + mark;
+  if (spec.disown) delete env[VARIABLES.tree];
+  else if (!spec.replaceEnv) env[VARIABLES.tree] = (env[VARIABLES.tree] ?? "") + mark;
   if (env.PWD !== undefined) env.PWD = spec.cwd;
   for (const [name, value] of Object.entries(spec.env)) {
     const existing = Deno.build.os === "windows" && Object.keys(env).find((key) => sameName(key, name));

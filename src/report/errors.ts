@@ -12,12 +12,19 @@ export function describeError(error: unknown, depth = 0): string {
   const frames = userFrames(error);
   // Deno reports a module that it cannot load as a TypeError, with the real kind and place in the message.
   const isPlain = error instanceof DutyError || Reflect.get(error, "code") === "ERR_MODULE_NOT_FOUND";
-  const message = isPlain ? error.message : `${error.name}: ${error.message}`;
+  const message = isPlain ? error.message + adviceOn(error) : `${error.name}: ${error.message}`;
   const lines = [message, ...error instanceof DutyError ? frames.slice(0, 1) : frames];
   const causes = error instanceof AggregateError ? error.errors : error.cause === undefined ? [] : [error.cause];
   if (depth < DEEPEST_CAUSE) lines.push(...causes.map((cause) => `caused by ${describeError(cause, depth + 1)}`));
   const text = lines.join("\n");
   return error instanceof DutyError ? [message, shortenUrls(text.slice(message.length))].join("") : shortenUrls(text);
+}
+
+/** The binary fails to import a package only when it found no `deno` to hand the run to. */
+function adviceOn(error: Error): string {
+  const isPackage = !(error instanceof DutyError) && !/^SyntaxError|"file:|not found: file:/.test(error.message);
+  if (!Deno.build.standalone || !isPackage) return "";
+  return "\nThe duty binary cannot load packages by itself. Install Deno (https://deno.com), and duty will use it";
 }
 
 /** The user's innermost line, for an annotation. */
@@ -35,8 +42,9 @@ function userFrames({ stack = "", message }: Error): string[] {
 }
 
 function isOurs(url: string): boolean {
-  const inThisCopy = url.startsWith(LIBRARY_URL) && /^(src\/|mod\.|cli\.)/.test(url.slice(LIBRARY_URL.length));
-  return inThisCopy || url.includes("/@x/duty/");
+  const inThisCopy = url.startsWith(LIBRARY_URL) && /^(src\/|mod\.|cli\.|$)/.test(url.slice(LIBRARY_URL.length));
+  return inThisCopy || url.includes("/@x/duty/") ||
+    url.includes("$deno$eval");
 }
 
 function shortenUrls(text: string): string {

@@ -1,4 +1,6 @@
-import { unicodeWidth } from "@std/cli/unicode-width";
+/** East Asian scripts and emoji. Callers draw with wrapping off, so a character that is missed here is only clipped. */
+const WIDE =
+  /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe30-\ufe6f\uff00-\uff60\u{1f300}-\u{3ffff}]|\p{EPres}/u;
 
 export function windowSize(): { columns: number; rows: number } {
   try {
@@ -13,12 +15,11 @@ export function windowSize(): { columns: number; rows: number } {
 export function fit(text: string, columns: number): string {
   // deno-lint-ignore no-control-regex
   const line = text.slice(0, 2000).replace(/\x1b\[[\d;]*m/g, "").trimEnd().replace(/\s*\p{Cc}[\s\p{Cc}]*/gu, " ");
-  if (unicodeWidth(line) <= columns) return line;
   let kept = "";
   let width = 0;
   for (const character of line) {
-    if ((width += unicodeWidth(character)) > columns - 1) break;
-    kept += character;
+    width += WIDE.test(character) ? 2 : /\p{Mn}/u.test(character) ? 0 : 1;
+    if (width < columns) kept += character;
   }
-  return `${kept}…`;
+  return width <= columns ? line : `${kept}…`;
 }

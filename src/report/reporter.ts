@@ -85,7 +85,7 @@ export class Reporter {
 
   /** Prints an error, unless a report has said it all. Under GitHub Actions it also becomes an annotation. */
   error(error: unknown, duty?: string): void {
-    if (error instanceof Stopped || (error instanceof Exit && error.exitCode === 0)) return;
+    if (error instanceof Stopped || error instanceof Exit) return;
     const isReported = error instanceof DutyError && error.reported;
     const text = isReported ? error.message : describeError(error);
     if (!isReported) this.warn(duty === undefined ? text : `${duty}: ${text}`);

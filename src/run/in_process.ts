@@ -1,7 +1,4 @@
 // Runs a function as if it were a process: with output, an exit code and a way to stop waiting for it.
-import { Console } from "node:console";
-import process from "node:process";
-import { Writable } from "node:stream";
 import { DutyError, Exit, exitCodeOf } from "../core/error.ts";
 import type { ProcessSpec, RunningProcess, StreamName } from "../process/runner.ts";
 import { Channel } from "../report/channel.ts";
@@ -19,7 +16,7 @@ export async function startFunction(
     throw new DutyError("a function has no standard input. Pass the text in args");
   }
   await isolateScopes();
-  intercept();
+  await intercept();
   const outer = currentScope() ?? {};
   const restore = borrowProcess(spec, concurrent);
   const { promise: exited, resolve } = Promise.withResolvers<number>();
@@ -66,7 +63,13 @@ function exitCodeFor(value: unknown): number {
 }
 
 /** Patches the ways to print and exit, once. Outside a function command they do what they did. */
-function intercept(): void {
+async function intercept(): Promise<void> {
+  // Not imported at the top, from where a bundle would load them on every start.
+  const [{ Console }, { default: process }, { Writable }] = await Promise.all([
+    import("node:console"),
+    import("node:process"),
+    import("node:stream"),
+  ]);
   const mark = Symbol.for("duty.intercepted");
   if (mark in console) return;
   Object.defineProperty(console, mark, { value: true });

@@ -1,0 +1,62 @@
+// A program sees only the import map and packages of the config that it was started with. Where that is not the
+// dutyfile's project, the run goes to a `deno` that is started there. This is decided from the text of the modules,
+// before any of them runs, so that no top level ever runs twice.
+import { messageOf } from "../core/error.ts";
+import { VARIABLES } from "../core/meta.ts";
+import { dirname, fromFileUrl, resolve, stat, toFileUrl, upward } from "../core/path.ts";
+import { Relay } from "../process/relay.ts";
+import { which } from "../process/which.ts";
+import type { Reporter } from "../report/reporter.ts";
+import { importMapFor } from "./import_map.ts";
+import { isLibrary, type ModuleGraph, resolvePackage } from "./imports.ts";
+import { portableLibrary } from "./portable_library.ts";
+
+/** Resolves to the exit code of the other process, or to nothing if this one is to load the dutyfile. */
+export async function handOver(
+  dutyfile: string,
+  graph: ModuleGraph,
+  program: { name: string; version: string; args: readonly string[] },
+  reporter: Reporter,
+): Promise<number | undefined> {
+  const project = projectOf(dirname(dutyfile));
+  const deno = Deno.build.standalone ? which("deno") : Deno.execPath();
+  if (!deno || await canLoad(graph, project)) return undefined;
+
+  let library: string;
+  try {
+    library = toFileUrl(await portableLibrary(deno)).href;
+  } catch (error) {
+    reporter.warn(`warning: cannot hand the run to ${deno}: ${messageOf(error)}`);
+    return undefined;
+  }
+  const ours = [...graph.packages].filter((name) => isLibrary(name) && !/duty@/.test(name));
+  const aliases = Object.fromEntries(["@x/duty", ...ours].map((name) => [name, library]));
+  const map = `data:application/json,${encodeURIComponent(JSON.stringify(importMapFor(project, aliases)))}`;
+  // Only `deno eval` finds all of a project's config, package.json too, from its folder and not from a script's.
+  const { name, version, args } = program;
+  const script = `Deno.chdir(${JSON.stringify(Deno.cwd())});
+    (await import(${JSON.stringify(library)})).main(${JSON.stringify({ name, version })});`;
+  const command = [deno, "eval", "--quiet", "--import-map", map, script, "--", ...args];
+  return await new Relay().run(command, { [VARIABLES.handedOver]: "1" }, dirname(dutyfile));
+}
+
+/** The nearest folder that has a config of Deno's or npm's. */
+function projectOf(folder: string): string | undefined {
+  const names = ["deno.json", "deno.jsonc", "package.json"];
+  return upward(folder).find((candidate) => names.some((name) => stat(resolve(candidate, name))));
+}
+
+async function canLoad({ packages, computed }: ModuleGraph, project: string | undefined): Promise<boolean> {
+  const specifiers = [...packages].filter((specifier) => !specifier.startsWith("node:"));
+  const foreign = specifiers.filter((specifier) => !isLibrary(specifier));
+  if (Deno.build.standalone) {
+    // Its own version of the library is the one package that a binary has. Importing that runs no code of the user's.
+    const loads = (specifier: string) => import(specifier).then(() => true, () => false);
+    return !computed && foreign.length === 0 && (await Promise.all(specifiers.map(loads))).every(Boolean);
+  }
+  if (!specifiers.every(resolvePackage)) return false;
+  // Deno takes its config from beside a local program, and for one from a registry from the current folder.
+  const start = Deno.mainModule.startsWith("file:") ? dirname(fromFileUrl(Deno.mainModule)) : Deno.cwd();
+  const isInForce = project === projectOf(start) && !start.includes("node_modules");
+  return project === undefined || isInForce || (!computed && foreign.length === 0);
+}
