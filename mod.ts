@@ -37,6 +37,9 @@ export { DutyError } from "./src/core/error.ts";
 export { LocalRunner } from "./src/process/local_runner.ts";
 export type * from "./src/process/runner.ts";
 
+export { tools } from "./src/tools/tools.ts";
+export * from "./src/tools/tool.ts";
+
 export { run } from "./src/execute/from_code.ts";
 export { Executor, type ExecutorCall, type ExecutorOptions } from "./src/execute/executor.ts";
 export { main, type MainOptions } from "./src/cli/main.ts";
