@@ -1,6 +1,6 @@
 // Words an error for the user: their own files and lines, and no stack of ours.
 import { DutyError } from "../core/error.ts";
-import { LIBRARY_URL } from "../core/meta.ts";
+import { IS_BUNDLE, LIBRARY_URL } from "../core/meta.ts";
 import { fromFileUrl, shorten } from "../core/path.ts";
 import { show } from "../core/shape.ts";
 
@@ -22,7 +22,8 @@ export function describeError(error: unknown, depth = 0): string {
 
 /** The binary fails to import a package only when it found no `deno` to hand the run to. */
 function adviceOn(error: Error): string {
-  const isPackage = !(error instanceof DutyError) && !/^SyntaxError|"file:|not found: file:/.test(error.message);
+  const isPackage = !(error instanceof DutyError) &&
+    !/^SyntaxError|could not be parsed|not found:? "?file:/.test(error.message);
   if (!Deno.build.standalone || !isPackage) return "";
   return "\nThe duty binary cannot load packages by itself. Install Deno (https://deno.com), and duty will use it";
 }
@@ -43,8 +44,9 @@ function userFrames({ stack = "", message }: Error): string[] {
 
 function isOurs(url: string): boolean {
   const inThisCopy = url.startsWith(LIBRARY_URL) && /^(src\/|mod\.|cli\.|$)/.test(url.slice(LIBRARY_URL.length));
-  return inThisCopy || url.includes("/@x/duty/") ||
-    url.includes("$deno$eval");
+  // A bundle is started by the binary's cli.js, or by `deno eval`.
+  const isLauncher = IS_BUNDLE && (url === new URL("cli.js", LIBRARY_URL).href || url.includes("$deno$eval"));
+  return inThisCopy || isLauncher || url.includes("/@x/duty/");
 }
 
 function shortenUrls(text: string): string {

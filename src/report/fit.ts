@@ -1,6 +1,6 @@
 /** East Asian scripts and emoji. Callers draw with wrapping off, so a character that is missed here is only clipped. */
 const WIDE =
-  /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe30-\ufe6f\uff00-\uff60\u{1f300}-\u{3ffff}]|\p{EPres}/u;
+  /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe30-\ufe6f\uff00-\uff60\u{1f300}-\u{3ffff}]|\p{Emoji_Presentation}/u;
 
 export function windowSize(): { columns: number; rows: number } {
   try {

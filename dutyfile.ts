@@ -1,0 +1,53 @@
+import { duty, parallel, param, tools } from "./mod.ts";
+import { compile as compileBinaries, TARGETS } from "./scripts/compile.ts";
+
+const { deno } = tools;
+const SOURCE = ["mod.ts", "cli.ts", "dutyfile.ts", "src", "scripts", "bench"];
+
+export const clean = duty("Delete what the other duties have written.", (ctx) =>
+  ctx.run(async () => {
+    const present = [...Deno.readDirSync(".")].filter(({ name }) => /^(dist|coverage|\.cache|\.duty)$/.test(name));
+    for (const { name } of present) await Deno.remove(name, { recursive: true });
+  }, { title: "Cleaning" }));
+
+export const format = duty("Format the code and the docs.", (ctx) => ctx.run(deno.fmt(), { title: "Formatting" }));
+
+export const checkFormat = duty(
+  "Check the formatting.",
+  (ctx) => ctx.run(deno.fmt({ check: true }), { title: "Checking the formatting" }),
+);
+
+export const lint = duty("Lint the code and the tests.", (ctx) => ctx.run(deno.lint(), { title: "Linting" }));
+
+export const checkTypes = duty({
+  description: "Check the source's types, and the public API's docs.",
+  inputs: [...SOURCE, "deno.json"],
+}, async (ctx) => {
+  await ctx.run(deno.check({ files: SOURCE }), { title: "Checking types" });
+  await ctx.run(deno.doc({ lint: true, files: ["mod.ts"] }), { title: "Checking the API docs" });
+});
+
+export const check = duty({ description: "Run every static check.", pre: [parallel(checkFormat, lint, checkTypes)] });
+
+export const test = duty({
+  description: "Run the tests.",
+  params: { args: param.rest({ help: "Files and flags for deno test." }) },
+  capture: "none",
+}, (ctx, { args }) => {
+  const command = deno.test({ allowAll: true, noCheck: true, parallel: true });
+  return ctx.run(command.addArgs(args), { title: "Testing" });
+});
+
+export const compile = duty({
+  description: "Build the standalone binaries, with archives and checksums.",
+  params: {
+    target: param.list({ of: param.choice(TARGETS), default: [...TARGETS], help: "A system to build for." }),
+    out: param.string({ default: "dist", help: "Where to put them." }),
+  },
+}, (ctx, { target, out }) => compileBinaries(ctx, target, out));
+
+export const bench = duty({
+  description: "Time duty beside other task runners.",
+  params: { args: param.rest({ help: "Names of benchmarks, and --rounds=N." }) },
+  capture: "none",
+}, (ctx, { args }) => ctx.run(deno.run({ allowAll: true, script: "bench/main.ts", args }), { title: "Measuring" }));

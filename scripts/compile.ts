@@ -1,0 +1,52 @@
+// Builds the standalone binaries, with their archives and SHA-256 sums.
+import { type Context, tools } from "../mod.ts";
+import { VERSION } from "../src/core/meta.ts";
+import { bundleArguments } from "../src/load/portable_library.ts";
+
+export const TARGETS = [
+  "x86_64-unknown-linux-gnu",
+  "aarch64-unknown-linux-gnu",
+  "x86_64-apple-darwin",
+  "aarch64-apple-darwin",
+  "x86_64-pc-windows-msvc",
+] as const;
+
+/** Leaves `FOLDER/TARGET/duty`, an archive for each target, and `FOLDER/SHA256SUMS`. */
+export async function compile(ctx: Context, targets: readonly string[], folder: string): Promise<void> {
+  const stage = await Deno.makeTempDir({ prefix: "duty-compile-" });
+  ctx.defer(() => Deno.remove(stage, { recursive: true }));
+  // The bundle starts faster than the modules do. Under the package's name, it is what a dutyfile's import finds.
+  await ctx.run(["deno", ...bundleArguments("./mod.ts", `${stage}/mod.js`)], { title: "Bundling" });
+  await Deno.writeTextFile(`${stage}/cli.js`, 'import { main } from "./mod.js";\nawait main();\n');
+  const config = { name: "@x/duty", version: VERSION, exports: "./mod.js", lock: false };
+  await Deno.writeTextFile(`${stage}/deno.json`, JSON.stringify(config));
+
+  await Deno.mkdir(folder, { recursive: true });
+  const out = await Deno.realPath(folder);
+  for (const target of targets) {
+    const isWindows = target.includes("windows");
+    const workdir = `${out}/${target}`;
+    const binary = isWindows ? "duty.exe" : "duty";
+    const options = { allowAll: true, noCheck: true, target, output: `${workdir}/${binary}`, script: "cli.js" };
+    const [deno, ...args] = tools.deno.compile(options).argv;
+    await ctx.run([Deno.env.get("COMPILE_DENO") ?? deno, ...args], { workdir: stage, title: `Compiling ${target}` });
+    await Deno.copyFile("LICENSE", `${workdir}/LICENSE`);
+    const pack = isWindows ? [...zip(), `../duty-${target}.zip`] : ["tar", "-czf", `../duty-${target}.tar.gz`];
+    await ctx.run([...pack, binary, "LICENSE"], { workdir, title: `Packing ${target}` });
+  }
+  await ctx.run(() => writeSums(out), { title: "Writing SHA256SUMS" });
+}
+
+/** Windows has no zip program, and its tar writes zip files. */
+function zip(): string[] {
+  return Deno.build.os === "windows" ? ["tar", "-a", "-cf"] : ["zip", "-q"];
+}
+
+async function writeSums(folder: string): Promise<void> {
+  const archives = [...Deno.readDirSync(folder)].map(({ name }) => name).filter((name) => /\.(zip|gz)$/.test(name));
+  const lines = archives.sort().map(async (name) => {
+    const sum = await crypto.subtle.digest("SHA-256", await Deno.readFile(`${folder}/${name}`));
+    return `${new Uint8Array(sum).toHex()}  ${name}\n`;
+  });
+  await Deno.writeTextFile(`${folder}/SHA256SUMS`, (await Promise.all(lines)).join(""));
+}
