@@ -54,24 +54,27 @@ function compile(text: string): Pattern {
   const glob = (isWindows ? text.replaceAll("\\", "/") : text).slice(excludes ? 1 : 0);
   const names = glob.split("/").filter((name, i) => name !== "." && (name !== "" || i === 0));
   while (names.at(-1) === "**") names.pop();
-  const literal = names.join("/");
   const wild = names.findIndex((name) => /[*?[{(\\]/.test(name));
-  const base = wild < 0 ? literal : names.slice(0, wild).join("/");
-  const whole: RegExp = globToRegExp(`${literal}/`);
+  const base = names.slice(0, wild < 0 ? undefined : wild).join("/");
+  const whole: RegExp = globToRegExp(`${names.map(orPlain).join("/")}/`);
   const below = new RegExp(whole.source.replace(/\$$/, ""));
   // A brace may hold a slash, and then the names do not line up with a path's.
   const open = names.findIndex((name) => name === "**" || name.split("{").length !== name.split("}").length);
-  const levels: RegExp[] = names.slice(0, open < 0 ? undefined : open).map((name) => globToRegExp(name));
+  const levels: RegExp[] = names.slice(0, open < 0 ? undefined : open).map((name) => globToRegExp(orPlain(name)));
   return {
     text,
     excludes,
     base,
-    // Also as plain text, for the sake of folders such as `app/[id]`.
-    covers: (path) => path === literal || isBelow(path, literal) || (wild >= 0 && below.test(`${path}/`)),
-    reaches: (folder) => folder.split("/").every((name, i) => !levels[i] || name === names[i] || levels[i].test(name)),
+    covers: (path) => wild < 0 ? path === base || isBelow(path, base) : below.test(`${path}/`),
+    reaches: (folder) => folder.split("/").every((name, i) => !levels[i] || levels[i].test(name)),
   };
 }
 
-export function isBelow(path: string, folder: string): boolean {
+/** Makes brackets match as plain text too, for the sake of folders such as `app/[id]`. */
+function orPlain(name: string): string {
+  return name.includes("[") && !/[{},]/.test(name) ? `{${name},${name.replace(/[[\]]/g, "\\$&")}}` : name;
+}
+
+function isBelow(path: string, folder: string): boolean {
   return folder === "" ? path !== "" && !/^(\.\.(\/|$)|\/|\w:)/.test(path) : path.startsWith(`${folder}/`);
 }

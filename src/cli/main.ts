@@ -25,6 +25,7 @@ export interface MainOptions {
  */
 export async function main(options: MainOptions = {}): Promise<never> {
   const { name = "duty", version = VERSION, duties, args = Deno.args } = options;
+  Error.stackTraceLimit = Math.max(Error.stackTraceLimit, 30); // Our own frames are left out, and use up the usual 10.
   const { exit } = Deno; // Taken now, because a run replaces it to let clean-ups finish.
   return exit(await new Program({ name, version, duties }, args).run());
 }

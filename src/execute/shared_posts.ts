@@ -7,7 +7,7 @@ export class SharedPosts {
   readonly #held = new Map<Task, () => Promise<unknown>>();
 
   /** `runs` says how often each task of the plan is to run. */
-  constructor(runs: ReadonlyMap<Task, number>) {
+  expect(runs: ReadonlyMap<Task, number>): void {
     for (const [namer, count] of runs) {
       for (const post of tasksIn(namer.post)) {
         this.#awaited.set(post, (this.#awaited.get(post) ?? new Map()).set(namer, count));

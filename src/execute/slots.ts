@@ -16,42 +16,45 @@ export class Slots {
   }
 }
 
-/** One duty's use of slots. It lends them to the duties that it runs from code, or `-j1` would deadlock. */
+/** The slot of one piece of a user's code. It is lent to the duties that this code runs, or `-j1` would deadlock. */
 export class Lease {
-  /** How many duties this one is running from its code. */
+  /** How many duties the code is running. */
   borrowers = 0;
-  #users = 0;
-  #held = 0;
+  #inUse = false;
+  #held = false;
 
   constructor(private readonly slots: Slots) {}
 
   async use<T>(work: () => Promise<T>): Promise<T> {
-    await this.slots.take();
-    this.#held++;
-    this.#users++;
+    this.#inUse = true;
+    await this.#take();
     try {
       return await work();
     } finally {
-      this.#users--;
-      this.#giveSpare();
+      this.#inUse = false;
+      this.#give();
     }
   }
 
   async lend<T>(work: () => Promise<T>): Promise<T> {
     this.borrowers++;
-    this.#giveSpare();
+    this.#give();
     try {
       return await work();
     } finally {
-      if (--this.borrowers === 0 && this.#held < this.#users) {
-        await this.slots.take();
-        this.#held++;
-        this.#giveSpare();
-      }
+      if (--this.borrowers === 0 && this.#inUse) await this.#take();
     }
   }
 
-  #giveSpare(): void {
-    for (; this.#held > (this.borrowers > 0 ? 0 : this.#users); this.#held--) this.slots.give();
+  async #take(): Promise<void> {
+    await this.slots.take();
+    // While it waited, the code may have ended or started another duty.
+    if (this.#held || !this.#inUse || this.borrowers > 0) this.slots.give();
+    else this.#held = true;
+  }
+
+  #give(): void {
+    if (this.#held) this.slots.give();
+    this.#held = false;
   }
 }

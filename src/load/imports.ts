@@ -4,7 +4,7 @@ import { fromFileUrl } from "../core/path.ts";
 const GAP = /(?:\s|\/\*[^]*?\*\/|\/\/.*\n)*/.source;
 const IMPORT = new RegExp(String.raw`\b(?:from|import|(?:import|require)${GAP}\()${GAP}(["'\`])([^"'\`\n]+)\1`, "g");
 const COMPUTED = new RegExp(String.raw`\bimport\((?!${GAP}(?:"[^"\n]*"|'[^'\n]*'|\`[^\`$]*\`)${GAP}[,)])`);
-const COMMENT_LINE = /^\s*(\/\/.*|\*(?!.*\*\/).*)$/gm;
+const COMMENT_LINE = /^\s*\/\/.*$/gm;
 
 export interface ModuleGraph {
   /** The text of each local module, by path. */

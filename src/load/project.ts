@@ -69,5 +69,7 @@ function enter(workdir: string, folder: string): void {
   if (workdir !== Deno.cwd()) Deno.chdir(workdir);
   if (Deno.env.has("PWD")) Deno.env.set("PWD", workdir);
   const path = [resolve(folder, "node_modules", ".bin"), Deno.env.get("PATH") ?? "/usr/local/bin:/usr/bin:/bin"];
+  // Last, so that commands find a `deno` even where duty was started by its full path.
+  if (!Deno.build.standalone) path.push(dirname(Deno.execPath()));
   Deno.env.set("PATH", path.join(isWindows ? ";" : ":"));
 }

@@ -26,10 +26,11 @@ export class Interrupts {
     return this.#again.signal;
   }
 
-  /** Call when a process has started. Returns what to call when it has ended. */
-  watch(pid: number | undefined): () => void {
+  /** Call before starting a process. Returns what to call when it has ended. */
+  hold(): () => void {
+    const release = this.source.hold();
     this.#witness ??= new Witness();
-    return pid === undefined ? () => {} : this.source.track(pid);
+    return release;
   }
 
   /** Resolves once every signal sent so far has taken effect. */
@@ -45,16 +46,19 @@ export class Interrupts {
   }
 
   async #receive(signal: StopSignal): Promise<void> {
-    const fromGroup = await this.#witness?.sawSignal() ?? Deno.build.os === "windows";
-    const previous: Interrupted | undefined = this.first.reason;
-    const isEcho = !fromGroup && signal === previous?.signal && performance.now() - this.#lastFromGroup < ECHO_MS;
-    if (isEcho) return;
-    if (fromGroup || !this.#witness) this.#lastFromGroup = performance.now();
-    if (!previous) return this.#first.abort(new Interrupted(signal, fromGroup));
+    // Two signals in quick succession may arrive as one. The witness has counted them.
+    const count = await this.#witness?.count() ?? (Deno.build.os === "windows" ? 1 : 0);
+    const isRepeat = signal === this.first.reason?.signal && performance.now() - this.#lastFromGroup < ECHO_MS;
+    if (count === 0 && isRepeat) return;
+    if (count > 0 || !this.#witness) this.#lastFromGroup = performance.now();
+    if (!this.first.aborted) {
+      this.#first.abort(new Interrupted(signal, count > 0));
+      if (count < 2) return;
+    }
     // A closing terminal sends SIGHUP more than once, and nobody is there to insist.
     if (signal === "SIGHUP") return;
     const again = this.#again;
     this.#again = new AbortController();
-    again.abort(previous);
+    again.abort(this.first.reason);
   }
 }

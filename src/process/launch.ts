@@ -14,6 +14,7 @@ export interface System {
   readonly os: string;
   /** The command's whole environment. */
   readonly env: Environment;
+  readonly ignoresHangup?: boolean;
   which(program: string): string | undefined;
 }
 
@@ -30,13 +31,14 @@ function inShell(shell: string, script: string): string[] {
 function onUnix({ command, shell, output, terminal }: Request, system: System): readonly string[] {
   const argv = typeof command === "string" ? inShell(shell, command) : command;
   if (terminal) return underScript(argv, system);
-  if (output !== "merged") return argv;
-  // Deno.Command cannot give both streams one pipe, which the exact order needs. A shell can.
-  if (typeof command === "string" && shell === "/bin/sh") return inShell(shell, `exec 2>&1; ${command}`);
+  // Deno.Command cannot give both streams one pipe, which the exact order needs, nor ignore a signal. A shell can.
+  const setup = (system.ignoresHangup ? "trap '' HUP; " : "") + (output === "merged" ? "exec 2>&1; " : "");
+  if (!setup) return argv;
+  if (typeof command === "string" && shell === "/bin/sh") return inShell(shell, setup + command);
   // That shell must leave no trace: it adds PWD, and dash drops variables with names like `a.b`.
   const odd = Object.entries(system.env).filter(([name]) => !/^[A-Za-z_]\w*$/.test(name));
   const restore = odd.length && !argv[0].includes("=") ? ["/usr/bin/env", ...odd.map((pair) => pair.join("="))] : [];
-  const script = `${system.env.PWD === undefined ? "unset PWD; " : ""}exec "$@" 2>&1`;
+  const script = `${setup}${system.env.PWD === undefined ? "unset PWD; " : ""}exec "$@"`;
   return ["/bin/sh", "-c", script, "sh", ...restore, ...argv];
 }
 

@@ -6,6 +6,7 @@ import { ignore } from "../core/wait.ts";
 import { planLaunch } from "./launch.ts";
 import { Pipes } from "./pipes.ts";
 import type { ProcessSpec, Runner, RunningProcess, StopRequest } from "./runner.ts";
+import { IGNORES_HANGUP } from "./signal_source.ts";
 import type { ProcessTree } from "./tree.ts";
 import { which } from "./which.ts";
 
@@ -80,7 +81,12 @@ function sameName(a: string, b: string): boolean {
 
 function spawn(spec: ProcessSpec, env: Record<string, string>): Deno.ChildProcess {
   const { cwd, stdin, output } = spec;
-  const { argv, raw } = planLaunch(spec, { os: Deno.build.os, env, which: (program) => which(program, env, cwd) });
+  const { argv, raw } = planLaunch(spec, {
+    os: Deno.build.os,
+    env,
+    ignoresHangup: IGNORES_HANGUP,
+    which: (program) => which(program, env, cwd),
+  });
   const stdout = output === "inherit" || output === "null" ? output : "piped";
   try {
     return new Deno.Command(argv[0], {

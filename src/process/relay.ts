@@ -11,7 +11,7 @@ export class Relay {
   constructor() {
     for (const signal of stopSignals()) {
       Deno.addSignalListener(signal, async () => {
-        const delivered = await this.#witness.sawSignal();
+        const delivered = await this.#witness.count() > 0;
         if (!delivered) this.signal(signal);
         this.#interrupted.abort(new Interrupted(signal, delivered));
       });

@@ -1,5 +1,5 @@
 import type { StopSignal } from "../core/error.ts";
-import { after, settlesWithin } from "../core/wait.ts";
+import { after, ignore, settlesWithin } from "../core/wait.ts";
 import { Watchdog } from "./watchdog.ts";
 
 /** A run that has sat still for this long will not notice the 20 ms that the watchdog takes to start. */
@@ -79,16 +79,26 @@ function listenOnce(signal: Deno.Signal, listener: () => void): () => void {
   return () => Deno.removeSignalListener(signal, listener);
 }
 
+/** The signals that stop duty. Under `nohup`, asking for them also sets SIGHUP to be ignored. */
 export function stopSignals(): StopSignal[] {
   if (Deno.build.os === "windows") return ["SIGINT"];
-  return underNohup() ? ["SIGINT", "SIGTERM"] : ["SIGINT", "SIGTERM", "SIGHUP"];
+  if (!IGNORES_HANGUP) return ["SIGINT", "SIGTERM", "SIGHUP"];
+  Deno.addSignalListener("SIGHUP", ignore);
+  return ["SIGINT", "SIGTERM"];
 }
 
-/** Listening for SIGHUP would undo `nohup`. Only Linux tells whether it is in force. */
-function underNohup(): boolean {
+/**
+ * Whether duty was started with SIGHUP ignored, as `nohup` does. Only Linux tells.
+ *
+ * Deno undoes that as soon as any signal gets a listener, for duty and for its commands. So it is read first of all, and
+ * duty then ignores the signal by hand.
+ */
+export const IGNORES_HANGUP: boolean = Deno.build.os === "linux" && /^SigIgn:.*[13579bdf]$/m.test(ownStatus());
+
+function ownStatus(): string {
   try {
-    return Deno.build.os === "linux" && /^SigIgn:.*[13579bdf]$/m.test(Deno.readTextFileSync("/proc/self/status"));
+    return Deno.readTextFileSync("/proc/self/status");
   } catch {
-    return false;
+    return "";
   }
 }

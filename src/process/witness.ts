@@ -1,47 +1,56 @@
 import { ignore } from "../core/wait.ts";
 
+/** Prints a dot for each signal, and answers each line that it reads with the end of a line. */
+const SCRIPT = `trap 'printf .; again=1' INT TERM HUP
+while again=; do if read _; then echo; elif [ -z "$again" ]; then exit; fi; done`;
+
 /**
  * Tells a signal sent to duty's whole process group, as Ctrl-C is, from one sent to duty alone.
  *
  * Only the second kind must be passed on, and Deno does not say who sent a signal. So an idle shell waits in the
- * same group: if the signal killed it, the commands have had it too. It ends by itself when duty does.
+ * same group: what it has had, the commands have had too. It ends by itself when duty does.
  */
 export class Witness {
   #child = start();
+  #turn = Promise.resolve(0);
 
-  /** Whether the group has been signalled since the last call. */
-  async sawSignal(): Promise<boolean> {
-    const child = this.#child;
-    this.#child = start();
-    if (!child) return Deno.build.os === "windows"; // A console sends Ctrl-C to all its processes.
-    return (await end(child)).code > 128;
+  /** How many signals the group has had since the last call. */
+  count(): Promise<number> {
+    return this.#turn = this.#turn.then(() => this.#ask());
   }
 
   async dismiss(): Promise<void> {
-    if (this.#child) await end(this.#child);
+    const child = this.#child;
     this.#child = undefined;
+    child?.ref();
+    await Promise.all([child?.stdin.close().catch(ignore), child?.stdout.cancel(), child?.status]);
+  }
+
+  async #ask(): Promise<number> {
+    const child = this.#child;
+    if (!child) return Deno.build.os === "windows" ? 1 : 0; // A console sends Ctrl-C to all its processes.
+    const [writer, reader] = [child.stdin.getWriter(), child.stdout.getReader()];
+    child.ref();
+    await writer.write(Uint8Array.of(10)).catch(ignore);
+    let answer = "";
+    while (!answer.includes("\n")) {
+      const { value } = await reader.read();
+      if (!value) return this.#child = start(), 1; // The signal came before its trap was set.
+      answer += String.fromCharCode(...value);
+    }
+    for (const lock of [writer, reader]) lock.releaseLock();
+    child.unref();
+    return answer.length - 1;
   }
 }
 
 function start(): Deno.ChildProcess | undefined {
   try {
-    const child = new Deno.Command("/bin/sh", {
-      args: ["-c", "read _"],
-      cwd: "/",
-      clearEnv: true,
-      stdin: "piped",
-      stdout: "null",
-      stderr: "null",
-    }).spawn();
+    const streams = { stdin: "piped", stdout: "piped", stderr: "null" } as const;
+    const child = new Deno.Command("/bin/sh", { args: ["-c", SCRIPT], cwd: "/", clearEnv: true, ...streams }).spawn();
     child.unref();
     return child;
   } catch {
     return undefined; // No /bin/sh here.
   }
-}
-
-async function end(child: Deno.ChildProcess): Promise<Deno.CommandStatus> {
-  child.ref();
-  await child.stdin.close().catch(ignore);
-  return await child.status;
 }

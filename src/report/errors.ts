@@ -3,6 +3,7 @@ import { DutyError } from "../core/error.ts";
 import { IS_BUNDLE, LIBRARY_URL } from "../core/meta.ts";
 import { fromFileUrl, shorten } from "../core/path.ts";
 import { show } from "../core/shape.ts";
+import { withoutColour } from "./style.ts";
 
 const PLACE = /((?:file|https?):\/\/.+):(\d+):\d+\)?$/;
 const DEEPEST_CAUSE = 4;
@@ -12,8 +13,9 @@ export function describeError(error: unknown, depth = 0): string {
   const frames = userFrames(error);
   // Deno reports a module that it cannot load as a TypeError, with the real kind and place in the message.
   const isPlain = error instanceof DutyError || Reflect.get(error, "code") === "ERR_MODULE_NOT_FOUND";
-  const message = isPlain ? error.message + adviceOn(error) : `${error.name}: ${error.message}`;
-  const lines = [message, ...error instanceof DutyError ? frames.slice(0, 1) : frames];
+  const message = isPlain ? withoutColour(error.message) + adviceOn(error) : `${error.name}: ${error.message}`;
+  // For a mistake, the one line that made the call. A line that merely awaits duty has no part in it.
+  const lines = [message, ...error instanceof DutyError ? frames.slice(0, 1).filter(isCall) : frames];
   const causes = error instanceof AggregateError ? error.errors : error.cause === undefined ? [] : [error.cause];
   if (depth < DEEPEST_CAUSE) lines.push(...causes.map((cause) => `caused by ${describeError(cause, depth + 1)}`));
   const text = lines.join("\n");
@@ -40,6 +42,10 @@ function userFrames({ stack = "", message }: Error): string[] {
     const url = PLACE.exec(frame)?.[1];
     return url !== undefined && !isOurs(url);
   });
+}
+
+function isCall(frame: string): boolean {
+  return !frame.includes(" at async ");
 }
 
 function isOurs(url: string): boolean {

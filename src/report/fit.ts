@@ -1,3 +1,5 @@
+import { withoutColour } from "./style.ts";
+
 /** East Asian scripts and emoji. Callers draw with wrapping off, so a character that is missed here is only clipped. */
 const WIDE =
   /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe30-\ufe6f\uff00-\uff60\u{1f300}-\u{3ffff}]|\p{Emoji_Presentation}/u;
@@ -13,8 +15,7 @@ export function windowSize(): { columns: number; rows: number } {
 
 /** `text` as one line of at most `columns` cells, without control characters. */
 export function fit(text: string, columns: number): string {
-  // deno-lint-ignore no-control-regex
-  const line = text.slice(0, 2000).replace(/\x1b\[[\d;]*m/g, "").trimEnd().replace(/\s*\p{Cc}[\s\p{Cc}]*/gu, " ");
+  const line = withoutColour(text.slice(0, 2000)).trimEnd().replace(/\s*\p{Cc}[\s\p{Cc}]*/gu, " ");
   let kept = "";
   let width = 0;
   for (const character of line) {

@@ -1,5 +1,6 @@
 // GitHub Actions reads lines such as `::error::…` in a step's output as workflow commands.
 import type { Entry } from "./report.ts";
+import { withoutColour } from "./style.ts";
 
 const LONG_OUTPUT_LINES = 30;
 const ANNOTATION_LINES = 20;
@@ -40,8 +41,7 @@ export function annotation(
   const fields = Object.entries(properties).filter(([, value]) => value !== undefined)
     .map(([key, value]) => `${key}=${escapeData(String(value)).replaceAll(":", "%3A").replaceAll(",", "%2C")}`);
   const tail = output?.(ANNOTATION_LINES).slice(-ANNOTATION_CHARACTERS);
-  // deno-lint-ignore no-control-regex
-  const text = (tail ? `${message}\n${tail}` : message).replace(/\x1b\[[\d;]*m/g, "");
+  const text = withoutColour(tail ? `${message}\n${tail}` : message);
   return `::${level} ${fields.join(",")}::${escapeData(text)}\n`;
 }
 

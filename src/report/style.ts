@@ -31,3 +31,8 @@ export async function styleFor(channel: Channel): Promise<Style> {
   const coloured = force ? force !== "0" && force !== "false" : isInteractive(channel) && !Deno.env.get("NO_COLOR");
   return coloured ? await import("@std/fmt/colors") : PLAIN;
 }
+
+export function withoutColour(text: string): string {
+  // deno-lint-ignore no-control-regex
+  return text.replace(/\x1b\[[\d;]*m/g, "");
+}

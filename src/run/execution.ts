@@ -78,13 +78,13 @@ export class Execution {
     const outlets = await this.#outlets();
     const source = this.#source();
     using held = new DisposableStack();
-    if (typeof this.target.action !== "function") held.defer(interrupts.source.hold());
+    if (typeof this.target.action !== "function") held.defer(interrupts.hold());
     let code = 0;
     try {
       this.site.signal.throwIfAborted();
       const process = this.#process = await this.#start(outlets);
       if (this.options.disown) return process.exited.catch(ignore), this.end(0);
-      if (typeof this.target.action !== "function") held.defer(interrupts.watch(process.pid));
+      if (process.pid !== undefined) held.defer(interrupts.source.track(process.pid));
       this.#listen(held);
       if (process.stdin) this.#feed(process.stdin, source, outlets);
       onStart?.();

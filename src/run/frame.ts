@@ -25,8 +25,6 @@ export interface FrameSetup {
   readonly signal: AbortSignal;
   /** Whether other duties may be running at this moment. */
   concurrent(): boolean;
-  /** Runs another duty from this one's code. */
-  runDuty?(duty: object, args: unknown, signal: AbortSignal): Promise<unknown>;
 }
 
 /** How long a stopped duty's `finally` blocks may take, once its commands have ended. */
@@ -41,7 +39,6 @@ export class Frame {
   readonly #layers: { options: RunOptions }[] = [];
   readonly #moves = new DisposableStack();
   readonly #cleanups: (() => unknown)[] = [];
-  readonly #scope: Scope;
   #closed = false;
 
   constructor(private readonly setup: FrameSetup) {
@@ -61,11 +58,6 @@ export class Frame {
       get signal() {
         return signal();
       },
-    };
-    const { runDuty } = setup;
-    this.#scope = {
-      run: this.context.run,
-      runDuty: runDuty && ((duty, args) => this.#track(runDuty(duty, args, this.#signal()))),
     };
   }
 
@@ -89,9 +81,9 @@ export class Frame {
   }
 
   /** Runs the user's code, and returns when it and all its commands have ended, or when it has been stopped. */
-  call<T>(code: (context: Context) => T | Promise<T>, mode: Pick<Scope, "cleanup" | "beside"> = {}): Promise<T> {
+  call<T>(code: (context: Context) => T | Promise<T>, mode: Omit<Scope, "run">): Promise<T> {
     const { cleanup } = mode;
-    return within({ ...this.#scope, ...mode }, async () => {
+    return within({ ...mode, run: this.context.run }, async () => {
       const signal = cleanup ?? this.setup.signal;
       signal.throwIfAborted();
       const running = (async () => await code(this.context))();
@@ -110,13 +102,18 @@ export class Frame {
   }
 
   /** Runs the clean-ups, each whatever became of the one before. Only a repeated signal cuts them short. */
-  async close(onError: (error: unknown) => void): Promise<void> {
-    const mode = { cleanup: this.setup.session.interrupts.again };
+  async close(onError: (error: unknown) => void, runDuty: Scope["runDuty"]): Promise<void> {
+    const mode = { runDuty, cleanup: this.setup.session.interrupts.again };
     // A body that was left behind must not pass for a clean-up.
     if (this.#cleanups.length > 0 && this.setup.signal.aborted) await isolateScopes();
     for (let cleanup; (cleanup = this.#cleanups.pop());) await this.call(() => cleanup(), mode).catch(onError);
     this.#moves.dispose();
     this.#closed = true;
+  }
+
+  /** Counts `work` among the duty's commands. */
+  track<T>(work: Promise<T>): Promise<T> {
+    return (this.#closed ? this.setup.session.strays : this.#pending).add(work);
   }
 
   #run(command: Command, call: RunOptions = {}): Promise<Result> {
@@ -137,7 +134,7 @@ export class Frame {
     this.conclusive = false;
     return this.#begin(command, call, async (target, options, site) => {
       const { startJob } = await import("./job.ts");
-      return await startJob(target, options, site, { ready, track: (join) => this.#track(join(this.#signal())) });
+      return await startJob(target, options, site, { ready, track: (join) => this.track(join(this.#signal())) });
     });
   }
 
@@ -147,7 +144,7 @@ export class Frame {
     call: RunOptions,
     launch: (target: Target, options: RunOptions, site: Site) => Promise<T>,
   ): Promise<T> {
-    return this.#track((async () => {
+    return this.track((async () => {
       checkOptions(call, RUN_OPTIONS);
       const options = this.effective(call);
       const { session, name } = this.setup;
@@ -161,10 +158,6 @@ export class Frame {
       if (options.dry || options.disown || ("failed" in outcome && outcome.failed)) this.conclusive = false;
       return outcome;
     })());
-  }
-
-  #track<T>(work: Promise<T>): Promise<T> {
-    return (this.#closed ? this.setup.session.strays : this.#pending).add(work);
   }
 
   #signal(): AbortSignal {

@@ -82,6 +82,7 @@ export class QuoteState {
     if (!(token in CLOSERS) || ["'", "$'", "#", "<<", "`"].includes(inside ?? "")) return false;
     if (this.dialect === "cmd") return token === '"';
     if (token === "`") return this.dialect === "posix";
+    if (inside === "$((" && (token === "<<" || token === "#")) return false;
     if (inside === '"') return ["$(", "${", "$(("].includes(token);
     return token !== "#" || (!this.#inWord && inside !== "${");
   }
