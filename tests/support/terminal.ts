@@ -1,0 +1,66 @@
+import { until } from "./running.ts";
+
+/** A real terminal: a shell in a tmux server of its own. */
+export class Terminal {
+  #project;
+
+  static async open(project, { shell = ["sh"], columns = 80, rows = 40, env = {} } = {}) {
+    const terminal = new Terminal();
+    terminal.#project = project;
+    project.install();
+    const variables = { PS1: "$ ", ENV: "", LC_ALL: "C.UTF-8", ...env };
+    const command = ["env", ...Object.entries(variables).map((pair) => pair.join("=")), ...shell];
+    terminal.#tmux("-f", "/dev/null", "new-session", "-d", "-x", `${columns}`, "-y", `${rows}`, ...command);
+    await terminal.shows(/\$$/);
+    return terminal;
+  }
+
+  get screen() {
+    return this.#tmux("capture-pane", "-p").trimEnd();
+  }
+
+  get colouredScreen() {
+    return this.#tmux("capture-pane", "-p", "-e");
+  }
+
+  type(text) {
+    this.#tmux("send-keys", "-l", "--", text);
+  }
+
+  press(...keys) {
+    this.#tmux("send-keys", ...keys);
+  }
+
+  enter(line) {
+    this.type(line);
+    this.press("Enter");
+  }
+
+  /** Types a command line whose end shows as `exit N`. The trap keeps the shell going after a Ctrl-C. */
+  start(line) {
+    this.#project.write("line.sh", `trap : INT\n${line}\necho "exit $?"\n`);
+    this.enter("clear; sh line.sh");
+  }
+
+  /** Waits for the end of what `start` began, and returns all that it left on the screen. */
+  async finish() {
+    return (await this.shows(/exit \d+\n\$$/)).replace(/\n\$$/, "");
+  }
+
+  /** Waits until the screen matches, and returns it. */
+  shows(pattern) {
+    const matching = () => [this.screen].find((screen) => pattern.test(screen));
+    return until(matching, () => `${pattern}\n${this.screen}`);
+  }
+
+  [Symbol.dispose]() {
+    this.#tmux("kill-server");
+  }
+
+  #tmux(...args) {
+    const project = this.#project;
+    const options = { cwd: project.root, env: project.environment(), clearEnv: true };
+    const command = new Deno.Command("tmux", { args: ["-u", "-S", project.path(".tmux"), ...args], ...options });
+    return new TextDecoder().decode(command.outputSync().stdout);
+  }
+}

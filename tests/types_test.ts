@@ -1,0 +1,65 @@
+import { assertEquals, assertMatch } from "@std/assert";
+import { join } from "@std/path";
+import { DENO, Project, ROOT } from "./support/project.ts";
+
+const HEAD = `import { duty, parallel, param, sh, tools } from "@x/duty";
+type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
+const is = <Wanted>() => <Got>(_value: Got, ..._proof: Same<Wanted, Got> extends true ? [] : [never]) => {};
+const even = {} as { "~standard": { validate(value: unknown): unknown; types?: { output: bigint } } };
+const needy = duty({ params: { v: param.string(), n: 1 } }, (_, { v }) => Promise.resolve(v.length));
+const plain = duty(() => {});
+`;
+
+const RIGHT = `duty({
+  params: {
+    a: false, b: 8000, c: "dist", d: param.string(), e: param.integer({ optional: true }),
+    f: param.choice(["x", "y"], { default: "x" }), g: param.custom((text) => new URL(text)), h: param.custom(even),
+    i: param.union([param.number(), param.choice(["auto"])]), j: param.list(), k: param.rest({ of: param.number() }),
+    l: param.boolean({ help: "" }),
+  },
+  pre: [plain, "name", needy.with({ v: "" }), parallel(plain, (ctx) => ctx.run("x"))],
+}, async (ctx, args) => {
+  is<boolean>()(args.a); is<number>()(args.b); is<string>()(args.c); is<string>()(args.d);
+  is<number | undefined>()(args.e); is<"x" | "y">()(args.f); is<URL>()(args.g); is<bigint>()(args.h);
+  is<number | "auto">()(args.i); is<string[]>()(args.j); is<number[]>()(args.k); is<boolean>()(args.l);
+  is<number>()(await needy.run({ v: "" }));
+  await plain.run();
+  await ctx.run((n: number) => n, { args: [1] });
+  await ctx.run(sh\`a \${args.j}\`, { stdin: await ctx.run(tools.git.status({ short: true })) });
+});`;
+
+const WRONG = [
+  "duty({ params: { n: 1 } }, (_, { n }) => n.toUpperCase());",
+  "duty({ params: { n: 1 } }, (_, { m }) => m);",
+  "duty({ params: { s: param.string({ optional: true }) } }, (_, { s }) => s.length);",
+  'duty({ params: { c: param.choice(["a"]) } }, (_, { c }) => c === "b");',
+  'param.choice(["a"], { default: "b" });',
+  'param.integer({ default: "1" });',
+  "needy.run();",
+  "needy.run({ v: 1 });",
+  'needy.with({ v: "", extra: 1 });',
+  "plain.run({ extra: 1 });",
+  "duty({ pre: [needy] });",
+  'duty({ descripton: "" }, () => {});',
+  'duty((ctx) => ctx.run("x", { capture: "all" }));',
+  "sh`a ${undefined}`;",
+  "tools.deno.lint({ fxi: true });",
+  'tools.deno.test({ reporter: "fancy" });',
+];
+
+async function check(code) {
+  await using project = new Project(undefined, { "types.ts": HEAD + code });
+  const argv = [DENO, "check", "--config", join(ROOT, "deno.json"), "types.ts"];
+  return await project.spawn(argv, { env: { NO_COLOR: "1" } }).done;
+}
+
+Deno.test("the types of arguments and values are inferred exactly", async () => {
+  const { code, stderr } = await check(RIGHT);
+  assertEquals(code, 0, stderr);
+});
+
+Deno.test("each wrong use fails deno check", async () => {
+  const { stderr } = await check(WRONG.join("\n"));
+  const first = HEAD.split("\n").length;
+  WRONG.forEach((line, i) => assertMatch(stderr, new RegExp(`at .*types.ts:${first + i}:`), `Accepted: ${line}`));
+});
