@@ -1,7 +1,7 @@
 // Builds the standalone binaries, with their archives and SHA-256 sums.
 import { type Context, tools } from "../mod.ts";
 import { VERSION } from "../src/core/meta.ts";
-import { bundleArguments } from "../src/load/portable_library.ts";
+import { bundleArguments } from "../src/core/portable_copy.ts";
 
 export const TARGETS = [
   "x86_64-unknown-linux-gnu",

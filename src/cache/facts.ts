@@ -2,9 +2,10 @@
 import { VERSION } from "../core/meta.ts";
 import { dirname, fromFileUrl, shorten, stat } from "../core/path.ts";
 import type { Task } from "../execute/plan.ts";
-import { resolvePackage, scanImports } from "../load/imports.ts";
+import { modulesOf } from "../load/import_map.ts";
+import { isLibrary, resolvePackage } from "../load/imports.ts";
 import type { Frame } from "../run/frame.ts";
-import { digest } from "./digest.ts";
+import { digest } from "../core/digest.ts";
 
 export interface Facts {
   readonly digests: Readonly<Record<string, string>>;
@@ -14,11 +15,13 @@ export interface Facts {
 
 /** The dutyfile and the local modules that it imports. */
 export async function codeFacts(source: string): Promise<Facts> {
-  const { local, packages, computed } = scanImports(source);
+  const { local, packages, computed } = modulesOf(source);
   if (local.size === 0) return { digests: {}, doubt: "its code is not in a local file" };
   const folder = dirname(fromFileUrl(source));
   const nameOf = (path: string) => relative(path, folder);
-  const versions = [...packages].map(resolvePackage).filter((url) => !url?.startsWith("file:"));
+  // A package's URL has its version in it. The part before that is this machine's own.
+  const versions = [...packages].filter((name) => !isLibrary(name)).map(resolvePackage)
+    .map((url) => url?.startsWith("file:") ? /\/(\d+\.\d+\.[^/]+)\//.exec(url)?.[1] : url);
   const digests = await digestAll([
     ...[...local].map(([path, text]) => [`module ${nameOf(path)}`, text] as const),
     ["the packages that the dutyfile imports", versions.join()],

@@ -1,5 +1,7 @@
-import { globToRegExp } from "@std/path/posix/glob-to-regexp";
+import { loadPackage } from "../core/load_package.ts";
 import { isWindows } from "../core/path.ts";
+
+const { globToRegExp } = await loadPackage("@std/path/posix/glob-to-regexp");
 
 /** Never matched from a wildcard: both change by themselves. */
 const SKIPPED_FOLDERS = [".git", ".duty"];
@@ -56,11 +58,11 @@ function compile(text: string): Pattern {
   while (names.at(-1) === "**") names.pop();
   const wild = names.findIndex((name) => /[*?[{(\\]/.test(name));
   const base = names.slice(0, wild < 0 ? undefined : wild).join("/");
-  const whole: RegExp = globToRegExp(`${names.map(orPlain).join("/")}/`);
+  const whole = globToRegExp(`${names.map(orPlain).join("/")}/`);
   const below = new RegExp(whole.source.replace(/\$$/, ""));
   // A brace may hold a slash, and then the names do not line up with a path's.
   const open = names.findIndex((name) => name === "**" || name.split("{").length !== name.split("}").length);
-  const levels: RegExp[] = names.slice(0, open < 0 ? undefined : open).map((name) => globToRegExp(orPlain(name)));
+  const levels = names.slice(0, open < 0 ? undefined : open).map((name) => globToRegExp(orPlain(name)));
   return {
     text,
     excludes,

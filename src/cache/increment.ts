@@ -1,4 +1,4 @@
-import { digest } from "./digest.ts";
+import { digest } from "../core/digest.ts";
 import { Globs } from "./globs.ts";
 import { difference, type Item, listing, snapshot, stampOf } from "./snapshot.ts";
 import type { LastRun, State } from "./state.ts";

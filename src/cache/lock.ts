@@ -1,6 +1,6 @@
 import { VARIABLES } from "../core/meta.ts";
 import { sleep } from "../core/wait.ts";
-import { digest } from "./digest.ts";
+import { digest } from "../core/digest.ts";
 import type { State } from "./state.ts";
 import { inspect } from "./walk.ts";
 

@@ -1,5 +1,5 @@
 import { resolve } from "../core/path.ts";
-import { digestFile } from "./digest.ts";
+import { digestFile } from "../core/digest.ts";
 
 /**
  * A path, what it holds, and the metadata under which it need not be read again (empty if there is none).

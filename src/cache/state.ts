@@ -1,7 +1,7 @@
 // The folder `.duty/`. docs/incremental.md describes its format.
 import { resolve } from "../core/path.ts";
 import { isPlainObject } from "../core/shape.ts";
-import { digest } from "./digest.ts";
+import { digest } from "../core/digest.ts";
 import { isItems, type Item } from "./snapshot.ts";
 import { inspect } from "./walk.ts";
 

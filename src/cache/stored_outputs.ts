@@ -1,5 +1,5 @@
 import { dirname, isWindows, resolve } from "../core/path.ts";
-import { digest } from "./digest.ts";
+import { digest } from "../core/digest.ts";
 import type { Globs } from "./globs.ts";
 import { contentOf, isItems, type Item, listing } from "./snapshot.ts";
 import { discard, FORMAT, onDisk, readJson, type State } from "./state.ts";

@@ -64,7 +64,7 @@ export class Program {
     if (options.watch && !watchLink) return await this.#watch(place);
     await this.#handOverIfNeeded(place);
     Deno.env.delete(VARIABLES.watchLink);
-    const overrides = options.askSudoPassword ? [(await import("./sudo_prompt.ts")).askSudoPassword()] : [];
+    const overrides = options.askSudoPassword ? [await (await import("./sudo_prompt.ts")).askSudoPassword()] : [];
     const project = await loadProject(this.self.name, place, { ...options, overrides });
     const { registry } = project;
     if (options.debug) {

@@ -1,20 +1,39 @@
-// The few path functions that every run needs, with types. All of `@std/path` would double the start-up time,
-// because it reads the `process` global; its POSIX modules do not.
-import { dirname as posixDirname } from "@std/path/posix/dirname";
-import { fromFileUrl as posixFromFileUrl } from "@std/path/posix/from-file-url";
-import { resolve as posixResolve } from "@std/path/posix/resolve";
-import { toFileUrl as posixToFileUrl } from "@std/path/posix/to-file-url";
+// The few path functions that every run needs. Loading a package for them would slow every start, so POSIX paths are
+// handled here, and only Windows pays for the runtime's own.
 
 export const isWindows: boolean = Deno.build.os === "windows";
 
-const windows = isWindows ? await import("@std/path/windows") : undefined;
-
-export const dirname: (path: string) => string = windows?.dirname ?? posixDirname;
-export const fromFileUrl: (url: string | URL) => string = windows?.fromFileUrl ?? posixFromFileUrl;
-export const toFileUrl: (path: string) => URL = windows?.toFileUrl ?? posixToFileUrl;
+const windows = isWindows
+  ? { path: globalThis.process.getBuiltinModule("node:path"), url: globalThis.process.getBuiltinModule("node:url") }
+  : undefined;
 
 /** Resolves `paths` against the absolute folder `base`. */
-export const resolve: (base: string, ...paths: string[]) => string = windows?.resolve ?? posixResolve;
+export function resolve(base: string, ...paths: string[]): string {
+  if (windows) return windows.path.resolve(base, ...paths);
+  const names: string[] = [];
+  for (const name of paths.reduce((all, path) => path.startsWith("/") ? path : `${all}/${path}`, base).split("/")) {
+    if (name === "..") names.pop();
+    else if (name !== "" && name !== ".") names.push(name);
+  }
+  return `/${names.join("/")}`;
+}
+
+/** The folder above an absolute path. */
+export function dirname(path: string): string {
+  return resolve(path, "..");
+}
+
+export function toFileUrl(path: string): URL {
+  // Escaped no further than Deno does, or a module would have two URLs and run twice.
+  return windows?.url.pathToFileURL(path) ?? new URL(`file://${path.replace(/[%#?\\\s]/g, encodeURIComponent)}`);
+}
+
+export function fromFileUrl(url: string | URL): string {
+  if (windows) return windows.url.fileURLToPath(url);
+  const { protocol, pathname } = new URL(url);
+  if (protocol !== "file:") throw new TypeError(`not a file: ${url}`);
+  return decodeURIComponent(pathname.replace(/%(?![\da-f]{2})/gi, "%25"));
+}
 
 /** `path` relative to `folder` if it lies inside, else unchanged. */
 export function shorten(path: string, folder: string): string {

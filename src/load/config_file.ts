@@ -1,4 +1,5 @@
 import { DutyError, messageOf } from "../core/error.ts";
+import { loadPackage } from "../core/load_package.ts";
 import { firstLine } from "../core/names.ts";
 import { shorten } from "../core/path.ts";
 import { isPlainObject } from "../core/shape.ts";
@@ -21,7 +22,7 @@ export async function readConfigFile(path: string): Promise<Layer> {
 
 async function parserFor(extension: string): Promise<(text: string) => unknown> {
   if (extension === "json" || extension === "jsonc") return (await import("./jsonc.ts")).parseJsonc;
-  if (extension === "yaml" || extension === "yml") return (await import("@std/yaml")).parse;
-  if (extension === "toml") return (await import("@std/toml")).parse;
+  if (extension === "yaml" || extension === "yml") return (await loadPackage("@std/yaml")).parse;
+  if (extension === "toml") return (await loadPackage("@std/toml")).parse;
   throw new Error(`a config file's name must end in .${CONFIG_EXTENSIONS.join(", .")}`);
 }

@@ -3,13 +3,13 @@
 // before any of them runs, so that no top level ever runs twice.
 import { messageOf } from "../core/error.ts";
 import { VARIABLES } from "../core/meta.ts";
-import { dirname, fromFileUrl, resolve, stat, toFileUrl, upward } from "../core/path.ts";
+import { dirname, fromFileUrl, resolve, stat, upward } from "../core/path.ts";
+import { cachePath, portableCopy } from "../core/portable_copy.ts";
 import { Relay } from "../process/relay.ts";
 import { which } from "../process/which.ts";
 import type { Reporter } from "../report/reporter.ts";
 import { importMapFor } from "./import_map.ts";
-import { isLibrary, type ModuleGraph, resolvePackage } from "./imports.ts";
-import { portableLibrary } from "./portable_library.ts";
+import { isLibrary, isUnversioned, leadsToThisLibrary, type ModuleGraph, resolvePackage } from "./imports.ts";
 
 /** Resolves to the exit code of the other process, or to nothing if this one is to load the dutyfile. */
 export async function handOver(
@@ -24,14 +24,14 @@ export async function handOver(
 
   let library: string;
   try {
-    library = toFileUrl(await portableLibrary(deno)).href;
+    library = await portableCopy("mod", deno);
   } catch (error) {
     reporter.warn(`warning: cannot hand the run to ${deno}: ${messageOf(error)}`);
     return undefined;
   }
-  const ours = [...graph.packages].filter((name) => isLibrary(name) && !/duty@/.test(name));
+  const ours = [...graph.packages].filter(isUnversioned);
   const aliases = Object.fromEntries(["@x/duty", ...ours].map((name) => [name, library]));
-  const map = `data:application/json,${encodeURIComponent(JSON.stringify(importMapFor(project, aliases)))}`;
+  const map = await saved(JSON.stringify(importMapFor(project, aliases)));
   // Only `deno eval` finds all of a project's config, package.json too, from its folder and not from a script's.
   const { name, version, args } = program;
   const script = `Deno.chdir(${JSON.stringify(Deno.cwd())});
@@ -40,13 +40,22 @@ export async function handOver(
   return await new Relay().run(command, { [VARIABLES.handedOver]: "1" }, dirname(dutyfile));
 }
 
+/** Deno takes an import map for a workspace only from a file. */
+async function saved(json: string): Promise<string> {
+  const path = await cachePath(json, "json");
+  if (stat(path)) return path;
+  Deno.writeTextFileSync(`${path}.${Deno.pid}`, json);
+  Deno.renameSync(`${path}.${Deno.pid}`, path);
+  return path;
+}
+
 /** The nearest folder that has a config of Deno's or npm's. */
 function projectOf(folder: string): string | undefined {
   const names = ["deno.json", "deno.jsonc", "package.json"];
   return upward(folder).find((candidate) => names.some((name) => stat(resolve(candidate, name))));
 }
 
-async function canLoad({ packages, computed }: ModuleGraph, project: string | undefined): Promise<boolean> {
+async function canLoad({ entry, packages, computed }: ModuleGraph, project: string | undefined): Promise<boolean> {
   const specifiers = [...packages].filter((specifier) => !specifier.startsWith("node:"));
   const foreign = specifiers.filter((specifier) => !isLibrary(specifier));
   if (Deno.build.standalone) {
@@ -54,9 +63,10 @@ async function canLoad({ packages, computed }: ModuleGraph, project: string | un
     const loads = (specifier: string) => import(specifier).then(() => true, () => false);
     return !computed && foreign.length === 0 && (await Promise.all(specifiers.map(loads))).every(Boolean);
   }
-  if (!specifiers.every(resolvePackage)) return false;
+  if (specifiers.filter(isUnversioned).some((specifier) => !leadsToThisLibrary(specifier, entry))) return false;
+  if (project === undefined) return true;
   // Deno takes its config from beside a local program, and for one from a registry from the current folder.
   const start = Deno.mainModule.startsWith("file:") ? dirname(fromFileUrl(Deno.mainModule)) : Deno.cwd();
   const isInForce = project === projectOf(start) && !start.includes("node_modules");
-  return project === undefined || isInForce || (!computed && foreign.length === 0);
+  return (isInForce && foreign.every(resolvePackage)) || (!computed && foreign.length === 0);
 }

@@ -1,7 +1,10 @@
 import { DutyError, messageOf } from "../core/error.ts";
-import { resolve, stat, toFileUrl, upward } from "../core/path.ts";
+import { dirname, resolve, stat, toFileUrl, upward } from "../core/path.ts";
+import { type ModuleGraph, resolvePackage, scanImports } from "./imports.ts";
 import { parseJsonc } from "./jsonc.ts";
 import { readText } from "./text_file.ts";
+
+const DENO_CONFIGS = ["deno.json", "deno.jsonc"];
 
 type Imports = Record<string, string>;
 
@@ -15,27 +18,44 @@ interface DenoConfig extends ImportMap {
   workspace?: unknown;
 }
 
+/** The modules that `entry` imports, through import maps too. */
+export function modulesOf(entry: string): ModuleGraph {
+  // The runtime resolves only as this module would import. Any map above the importer may have a say.
+  return scanImports(entry, (specifier, importer) => {
+    const maps = configsAbove(dirname(importer), [...DENO_CONFIGS, "package.json"]).map(absoluteMap);
+    const entries = maps.flatMap(({ imports, scopes }) => [imports, ...Object.values(scopes)]).flatMap(Object.entries);
+    const mapped = entries.filter(([name]) => name === specifier || (name.endsWith("/") && specifier.startsWith(name)));
+    return [resolvePackage(specifier) ?? "", ...mapped.map(([name, target]) => target + specifier.slice(name.length))];
+  });
+}
+
 /** The project's import map with `extra` added, in a form that holds from anywhere. Deno adds workspace members' own. */
 export function importMapFor(project: string | undefined, extra: Imports): ImportMap {
-  const configs = (project ? [...upward(project)] : []).flatMap((folder) => {
-    const path = ["deno.json", "deno.jsonc"].map((name) => resolve(folder, name)).find(stat);
-    return path ? { folder, path } : [];
-  });
-  const nearest = configs.find(({ folder }) => folder === project);
-  const root = configs.find(({ path }) => read(path).workspace) ?? nearest;
-  if (!root) return { imports: extra };
-  const config = read(root.path);
+  const configs = project ? configsAbove(project, DENO_CONFIGS) : [];
+  const root = configs.find((path) => read(path).workspace) ?? configs.find((path) => dirname(path) === project);
+  const { imports, scopes } = root ? absoluteMap(root) : { imports: {}, scopes: {} };
+  return { imports: { ...imports, ...extra }, scopes };
+}
+
+function configsAbove(folder: string, names: readonly string[]): string[] {
+  return [...upward(folder)].flatMap((above) => names.map((name) => resolve(above, name))).filter(stat);
+}
+
+function absoluteMap(configPath: string): Required<ImportMap> {
+  const config = read(configPath);
   const isInline = config.imports || config.scopes || !config.importMap;
-  const path = isInline ? root.path : resolve(root.folder, config.importMap!);
+  const path = isInline ? configPath : resolve(dirname(configPath), config.importMap!);
   const { imports = {}, scopes = {} } = isInline ? config : read(path);
 
   const absolute = (text: string) => /^\.{0,2}\//.test(text) ? new URL(text, toFileUrl(path)).href : text;
   const rewrite = (map: Imports): Imports => {
-    const entries = Object.entries(map).map(([name, target]) => [absolute(name), absolute(target)]);
+    const entries = Object.entries(map).filter(([, target]) => typeof target === "string").map((pair) =>
+      pair.map(absolute)
+    );
     return Object.fromEntries([...isInline ? entries.flatMap(withSubpaths) : [], ...entries]);
   };
   const scoped = Object.entries(scopes).map(([scope, map]) => [absolute(scope), rewrite(map)]);
-  return { imports: { ...rewrite(imports), ...extra }, scopes: Object.fromEntries(scoped) };
+  return { imports: rewrite(imports), scopes: Object.fromEntries(scoped) };
 }
 
 /** In deno.json, and not in a standard import map, a package's entry also covers the paths inside it. */

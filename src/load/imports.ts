@@ -1,4 +1,5 @@
 // Finds what a module imports without running it. It errs towards too much: an import in a string counts too.
+import { LIBRARY_URL } from "../core/meta.ts";
 import { fromFileUrl } from "../core/path.ts";
 
 const GAP = /(?:\s|\/\*[^]*?\*\/|\/\/.*\n)*/.source;
@@ -7,6 +8,7 @@ const COMPUTED = new RegExp(String.raw`\bimport\((?!${GAP}(?:"[^"\n]*"|'[^'\n]*'
 const COMMENT_LINE = /^\s*\/\/.*$/gm;
 
 export interface ModuleGraph {
+  readonly entry: string;
   /** The text of each local module, by path. */
   readonly local: Map<string, string>;
   /** The specifiers that are not paths, as written. */
@@ -15,9 +17,9 @@ export interface ModuleGraph {
   computed?: string;
 }
 
-/** Follows the local imports of the module at the URL `entry`. */
-export function scanImports(entry: string): ModuleGraph {
-  const graph: ModuleGraph = { local: new Map(), packages: new Set() };
+/** Follows the imports of the module at the URL `entry`: paths, and the other specifiers where `lookUp` leads them. */
+export function scanImports(entry: string, lookUp?: (specifier: string, importer: string) => string[]): ModuleGraph {
+  const graph: ModuleGraph = { entry, local: new Map(), packages: new Set() };
   const urls = new Set([entry]);
   for (const url of urls) {
     const module = read(url);
@@ -29,28 +31,44 @@ export function scanImports(entry: string): ModuleGraph {
     for (const [, , specifier] of code.matchAll(IMPORT)) {
       const isPath = /^(\.{0,2}\/|file:)/.test(specifier);
       if (!isPath) graph.packages.add(specifier);
-      const target = isPath ? URL.parse(specifier, url)?.href : !isLibrary(specifier) && resolvePackage(specifier);
-      if (target && !target.includes("/node_modules/")) urls.add(target);
+      const targets = isPath
+        ? [URL.parse(specifier, url)?.href]
+        : isLibrary(specifier)
+        ? []
+        : lookUp?.(specifier, module.path);
+      for (const target of targets ?? []) if (target && !target.includes("/node_modules/")) urls.add(target);
     }
   }
   return graph;
 }
 
 /** Whether the modules import nothing that depends on a project's config, so that any duty program can load them. */
-export function isSelfContained({ packages, computed }: ModuleGraph): boolean {
-  const isAtHand = (specifier: string) =>
-    specifier.startsWith("node:") || (/^(jsr:)?@x\/duty$/.test(specifier) && resolvePackage(specifier));
+export function isSelfContained({ entry, packages, computed }: ModuleGraph): boolean {
+  const isAtHand = (specifier: string) => specifier.startsWith("node:") || leadsToThisLibrary(specifier, entry);
   return !computed && packages.values().every(isAtHand);
+}
+
+/** Whether `specifier` is a name of this library without a version, which `importer` can load in this process. */
+export function leadsToThisLibrary(specifier: string, importer: string): boolean {
+  const url = isUnversioned(specifier) && resolvePackage(specifier);
+  // A package in node_modules can always find itself. An importer finds it only from inside that project.
+  const [project, inside] = LIBRARY_URL.split("/node_modules/");
+  if (!url || (inside && !importer.startsWith(`${project}/`))) return false;
+  return url.startsWith("file:") || Deno.build.standalone || !LIBRARY_URL.startsWith("file:");
 }
 
 export function isLibrary(specifier: string): boolean {
   return /^(jsr:)?@x\/duty(@[^/]*)?$/.test(specifier);
 }
 
+export function isUnversioned(specifier: string): boolean {
+  return specifier === "@x/duty" || specifier === "jsr:@x/duty";
+}
+
 /** Where the import map in force leads `specifier`, if anywhere. */
 export function resolvePackage(specifier: string): string | undefined {
   try {
-    return specifier.includes(":") ? specifier : import.meta.resolve(specifier);
+    return import.meta.resolve(specifier);
   } catch {
     return undefined;
   }

@@ -1,17 +1,18 @@
-import nunjucks from "nunjucks";
 import { DutyError, messageOf } from "../core/error.ts";
+import { loadPackage } from "../core/load_package.ts";
 import type { Entry, Format } from "./report.ts";
 import { PLAIN, type Style } from "./style.ts";
 
 /** Compiles a user's template. A trial run makes its faults show before any command does. */
-export function customFormat(source: string, style: Style): Format {
+export async function customFormat(source: string, style: Style): Promise<Format> {
+  const { default: nunjucks } = await loadPackage("nunjucks");
   const environment = new nunjucks.Environment([], { autoescape: false })
     .addFilter("indent", indent)
     .addFilter("repeat", (text: string, count: number) => text.repeat(count));
   const template = new nunjucks.Template(applyTags(fromJinja(source), style), environment);
   const format = (entry: Entry): string[] => {
     try {
-      const text: string = template.render(variables(entry));
+      const text = template.render(variables(entry));
       return [text === "" || text.endsWith("\n") ? text : `${text}\n`];
     } catch (error) {
       const fault = messageOf(error).replaceAll("(unknown path)", "").replace(/\s+/g, " ").replace("Error: ", "");

@@ -44,7 +44,7 @@ export class Reporter {
     if (Deno.env.get("GITHUB_ACTIONS") === "true") this.#actions = await import("./github.ts");
     if (fmt === "pretty") this.#formats.set(fmt, (entry) => pretty(entry, style));
     else if (fmt === "tap") this.#formats.set(fmt, (await import("./tap.ts")).tap);
-    else this.#formats.set(fmt, (await import("./custom.ts")).customFormat(fmt.slice("custom=".length), style));
+    else this.#formats.set(fmt, await (await import("./custom.ts")).customFormat(fmt.slice("custom=".length), style));
   }
 
   report(

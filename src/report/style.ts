@@ -29,7 +29,9 @@ export function isInteractive(channel: Channel): boolean {
 export async function styleFor(channel: Channel): Promise<Style> {
   const force = Deno.env.get("FORCE_COLOR");
   const coloured = force ? force !== "0" && force !== "false" : isInteractive(channel) && !Deno.env.get("NO_COLOR");
-  return coloured ? await import("@std/fmt/colors") : PLAIN;
+  if (!coloured) return PLAIN;
+  const { loadPackage } = await import("../core/load_package.ts");
+  return await loadPackage("@std/fmt/colors").catch(() => PLAIN) as Style; // Colour is not worth failing for.
 }
 
 export function withoutColour(text: string): string {

@@ -2,7 +2,7 @@
 // through a process in between. The run sends its interest, waits for leave to start, says when only jobs are left,
 // and stops when the line closes.
 import { ignore } from "../../core/wait.ts";
-import { scanImports } from "../../load/imports.ts";
+import { modulesOf } from "../../load/import_map.ts";
 import type { Project } from "../../load/project.ts";
 import type { Task } from "../plan.ts";
 import { type Interest, interestOf } from "./interest.ts";
@@ -92,7 +92,7 @@ export async function joinWatcher(
 ): Promise<RunEnd> {
   const [port, token] = address.split(":");
   const line = new Line(await Deno.connect({ hostname: "127.0.0.1", port: Number(port) }));
-  await line.send({ token, interest: interestOf(tasks, [...files, ...scanImports(source).local.keys()]) });
+  await line.send({ token, interest: interestOf(tasks, [...files, ...modulesOf(source).local.keys()]) });
   await line.receive();
   return { parked: () => line.send({ parked: true }), closed: line.receive() };
 }

@@ -1,0 +1,76 @@
+name: Release
+
+on:
+  push:
+    tags: ["v*"]
+
+permissions:
+  contents: read
+
+jobs:
+  test:
+    uses: ./.github/workflows/test.yml
+
+  build:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: denoland/setup-deno@v2
+        with:
+          deno-version: 2.9.x
+      - name: Check that the tag is the version
+        run: test "$(deno run -A cli.ts --version)" = "duty ${GITHUB_REF_NAME#v}"
+      - run: deno task duty compile
+      - name: Tell the installer its release
+        run: |
+          url=$GITHUB_SERVER_URL/$GITHUB_REPOSITORY/releases/download/$GITHUB_REF_NAME
+          sed "s|^release=.*|release=\${1:-$url}|" scripts/install.sh > dist/install.sh
+      - uses: actions/upload-artifact@v4
+        with:
+          name: release
+          path: |
+            dist/duty-*
+            dist/SHA256SUMS
+            dist/install.sh
+
+  smoke:
+    needs: build
+    strategy:
+      matrix:
+        os: [ubuntu-latest, ubuntu-24.04-arm, macos-15-intel, macos-latest, windows-latest]
+    runs-on: ${{ matrix.os }}
+    defaults:
+      run:
+        shell: bash
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/download-artifact@v4
+        with:
+          name: release
+          path: dist
+      - if: runner.os != 'Windows'
+        run: sh dist/install.sh "file://$PWD/dist" "$PWD/dist/bin"
+      - if: runner.os == 'Windows'
+        run: 7z x -odist/bin dist/duty-x86_64-pc-windows-msvc.zip
+      - name: Run a typed dutyfile, without Deno
+        run: dist/bin/duty -r tests/smoke smoke count=2 | grep -x 'passed 2'
+
+  publish:
+    needs: [test, smoke]
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+      id-token: write
+    steps:
+      - uses: actions/checkout@v4
+      - uses: denoland/setup-deno@v2
+        with:
+          deno-version: 2.9.x
+      - run: deno publish
+      - uses: actions/download-artifact@v4
+        with:
+          name: release
+          path: dist
+      - run: gh release create "$GITHUB_REF_NAME" --generate-notes dist/*
+        env:
+          GH_TOKEN: ${{ github.token }}

@@ -1,0 +1,36 @@
+// Every third-party package, with the types that duty uses of it. None is loaded until a feature needs it.
+
+export interface Packages {
+  "@std/cli/prompt-secret": { promptSecret(message: string, options: { mask: string }): string | null };
+  "@std/fmt/colors": Record<string, (text: string) => string>;
+  "@std/path/posix/glob-to-regexp": { globToRegExp(glob: string): RegExp };
+  "@std/toml": { parse(text: string): unknown };
+  "@std/yaml": { parse(text: string): unknown };
+  "nunjucks": {
+    default: {
+      Environment: new (loaders: never[], options: { autoescape: boolean }) => TemplateEnvironment;
+      Template: new (source: string, environment: TemplateEnvironment) => { render(variables: object): string };
+    };
+  };
+}
+
+interface TemplateEnvironment {
+  addFilter(name: string, filter: (...args: never[]) => string): TemplateEnvironment;
+}
+
+/** Each package's import, and where deno.json leads it. A test holds the two files together. */
+export const PACKAGES: Record<keyof Packages, { load(): Promise<unknown>; target: string }> = {
+  "@std/cli/prompt-secret": { load: () => import("@std/cli/prompt-secret"), target: std("cli/prompt_secret") },
+  "@std/fmt/colors": { load: () => import("@std/fmt/colors"), target: std("fmt/colors") },
+  "@std/path/posix/glob-to-regexp": {
+    load: () => import("@std/path/posix/glob-to-regexp"),
+    target: std("path/posix/glob_to_regexp"),
+  },
+  "@std/toml": { load: () => import("@std/toml"), target: std("toml/mod") },
+  "@std/yaml": { load: () => import("@std/yaml"), target: std("yaml/mod") },
+  "nunjucks": { load: () => import("nunjucks"), target: "npm:nunjucks@3.2.4" },
+};
+
+function std(path: string): string {
+  return `npm:deno-std@1.4.0/${path}.js`;
+}

@@ -1,0 +1,103 @@
+// What every way of shipping duty must do, from a folder outside the checkout.
+import { assertEquals } from "@std/assert";
+import { COUNTING_CHILD, COUNTING_DUTY, interruptOnce } from "./interrupt.ts";
+import { ANY, assertOutcome, lines, Project, ROOT } from "./project.ts";
+
+// Without type syntax, which binaries built on a Deno before 2.8.2 cannot strip.
+const DUTYFILE = `import { duty as pinned } from "jsr:@x/duty";
+import { basename } from "node:path";
+import { word } from "./local.ts";
+export const clean = pinned("Delete it.", (ctx) => ctx.run(sh\`echo \${word} \${ctx.config.greeting} \${basename("a/b")}\`));
+export const all = duty({ pre: [parallel(clean, (ctx) => ctx.run(() => 0, { silent: true }))], inputs: ["local.ts"] }, (ctx) => ctx.defer(() => {}));
+export const fail = duty((ctx) => ctx.run("exit 7", { timeout: 600 }));
+export const boom = duty(() => { throw new Error("boom"); });`;
+
+export async function checkPlainProject(command, env = {}) {
+  await using project = new Project(DUTYFILE, {
+    "local.ts": 'export const word = "local";',
+    "duty.yaml": "greeting: hi",
+    "b.toml": 'greeting = "ho"',
+  });
+  project.command = command;
+  await project.expect("clean", { env, stdout: "✓ echo local hi b\n", stderr: /^(.*(Download|Initialize).*\n)*$/ });
+  await project.expect("--config b.toml -f custom={{output|upper}} clean", { env, stdout: "LOCAL HO B\n" });
+  await project.expect("--complete -- clean", { env, stdout: /^all\nboom\nclean\n/ });
+  await project.expect("--completion zsh", { env, stdout: /^#compdef duty/ });
+  await project.expect("-s all", { env });
+  await project.expect("all", { env, stdout: /✓ all: up to date\n$/ });
+  await project.expect("fail", { env: { ...env, FORCE_COLOR: "1" }, code: 7, stdout: /\[31m✗.* \(7\)\n$/ });
+  await project.expect("boom", { env, code: 1, stderr: /^duty: boom: Error: boom\n {4}at dutyfile.ts:8:\d+\n$/ });
+  const watching = project.start("--watch clean", { env });
+  await watching.prints("watching for changes");
+  project.write("local.ts", 'export const word = "edited";');
+  await watching.prints("echo edited");
+}
+
+const IMPORTING = `import { shout } from "words";
+log("top");
+export const go = duty({ params: { rest: param.rest() } }, async (ctx, { rest }) => {
+  const { default: isNumber } = await import("is-number");
+  console.log(shout(rest.join("|")), isNumber(1), ctx.invokedFrom.slice(ctx.cwd.length));
+  await ctx.run("cat; exit 5", { capture: "none", silent: true });
+});`;
+const WORDS = "export const shout = (text) => text.toUpperCase();";
+
+export function importingProject(kind) {
+  const imports = { words: "./lib/words.js", "is-number": "npm:is-number@7.0.0" };
+  const files = {
+    "deno.jsonc": { "deno.jsonc": `// Ours.\n${JSON.stringify({ imports })}`, "lib/words.js": WORDS },
+    "an import map file": {
+      "deno.json": '{"importMap": "./lib/map.json"}',
+      "lib/map.json": JSON.stringify({ imports: { ...imports, words: "./words.js" } }),
+      "lib/words.js": WORDS,
+    },
+    "package.json": {
+      "package.json": JSON.stringify({ dependencies: { words: "1", "is-number": "7" } }),
+      "node_modules/words/package.json": '{"name": "words", "version": "1.0.0", "type": "module", "main": "index.js"}',
+      "node_modules/words/index.js": WORDS,
+      "node_modules/is-number/package.json": '{"name": "is-number", "version": "7.0.0"}',
+      "node_modules/is-number/index.js": "module.exports = (n) => n === 1;",
+    },
+  }[kind];
+  return new Project(IMPORTING, { ...files, "sub/.keep": "" });
+}
+
+/** A project's own imports work, with arguments, input, signals and exit code intact, and one run of the top level. */
+export async function checkImportingProjects(command, env = {}) {
+  for (const kind of ["deno.jsonc", "an import map file", "package.json"]) {
+    await using project = importingProject(kind);
+    project.command = command;
+    const stdout = lines("A B|--QUIET|-- true /sub", "input");
+    await project.expect(["go", "--", "a b", "--quiet", "--"], {
+      env,
+      cwd: "sub",
+      stdin: "input\n",
+      code: 5,
+      stdout,
+      stderr: /^(.*Download.*\n)*$/,
+    });
+    assertEquals(project.log, ["top"]);
+    await project.expect("--complete --", { env, stdout: "go\n" });
+    project.dutyfile(`export default duty({ fmt: "custom={{ code }}" }, (ctx) => ctx.run("true"));`);
+    await project.expect("", { env, stdout: "0\n", stderr: ANY });
+  }
+  for (const send of ["signal", "signalGroup"]) {
+    await using project = importingProject("deno.jsonc");
+    project.command = command;
+    project.dutyfile(`import "words";${COUNTING_DUTY}`);
+    project.write("child.sh", COUNTING_CHILD["child.sh"]);
+    const running = project.start("go", { env });
+    await interruptOnce(project, () => running[send]("SIGINT"), () => running.done);
+    assertOutcome(await running.done, { code: 130, stdout: ANY, stderr: ANY });
+  }
+}
+
+/** The working tree as a git repository of its own, so that changes that are not committed yet are tested too. */
+export async function copyOfCheckout() {
+  const copy = new Project();
+  const commit = "git init -q && git add -A && git -c user.name=test -c user.email=test@example.com commit -qm copy";
+  const script =
+    `for name in mod.ts cli.ts src deno.json README.md LICENSE; do cp -R "$ROOT/$name" .; done; rm -r bin; ${commit}`;
+  assertOutcome(await copy.shell(script, { env: { ROOT } }), {});
+  return copy;
+}
