@@ -87,7 +87,7 @@ unixTest("from the tarball of deno pack", async () => {
   await checkPlainProject(command);
   await checkImportingProjects(command);
   home.dutyfile("export default duty(() => console.log(import.meta.resolve('@x/duty')));");
-  assertOutcome(await home.spawn([DENO, "run", "-A", "@x/duty"]).done, { stdout: /node_modules\/@x\/duty\/mod.js\n$/ });
+  assertOutcome(await home.spawn(command).done, { stdout: /node_modules\/@x\/duty\/mod.js\n$/ });
 }, ["git", "npm"]);
 
 const TASKS = JSON.stringify({

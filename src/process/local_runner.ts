@@ -1,8 +1,8 @@
 import { brand } from "../core/brand.ts";
 import { DutyError, messageOf } from "../core/error.ts";
-import { VARIABLES } from "../core/meta.ts";
 import { stat } from "../core/path.ts";
 import { ignore } from "../core/wait.ts";
+import { CommandEnvironment } from "./environment.ts";
 import { planLaunch } from "./launch.ts";
 import { Pipes } from "./pipes.ts";
 import type { ProcessSpec, Runner, RunningProcess, StopRequest } from "./runner.ts";
@@ -36,7 +36,7 @@ class LocalProcess implements RunningProcess {
   #stopping?: Promise<void>;
 
   constructor(spec: ProcessSpec) {
-    const env = environmentFor(spec, this.#mark);
+    const env = new CommandEnvironment(spec, this.#mark);
     this.#child = spawn(spec, env);
     this.pid = this.#child.pid;
     if (spec.stdin === "piped") this.stdin = this.#child.stdin;
@@ -50,7 +50,7 @@ class LocalProcess implements RunningProcess {
     return this.#stopping = this.#tree.then((tree) => tree.stop(request));
   }
 
-  async #finish(spec: ProcessSpec, env: Record<string, string>): Promise<number> {
+  async #finish(spec: ProcessSpec, env: CommandEnvironment): Promise<number> {
     const pipes = spec.output === "merged" || spec.output === "separate" ? new Pipes(this.#child, spec) : undefined;
     const { code } = await this.#child.status;
     this.#running = false;
@@ -62,38 +62,22 @@ class LocalProcess implements RunningProcess {
   }
 }
 
-function environmentFor(spec: ProcessSpec, mark: string): Record<string, string> {
-  const env = spec.replaceEnv ? {} : Deno.env.toObject();
-  if (spec.disown) delete env[VARIABLES.tree];
-  else if (!spec.replaceEnv) env[VARIABLES.tree] = (env[VARIABLES.tree] ?? "") + mark;
-  if (env.PWD !== undefined) env.PWD = spec.cwd;
-  for (const [name, value] of Object.entries(spec.env)) {
-    const existing = Deno.build.os === "windows" && Object.keys(env).find((key) => sameName(key, name));
-    if (value === undefined) delete env[existing || name];
-    else env[existing || name] = value;
-  }
-  return env;
-}
-
-function sameName(a: string, b: string): boolean {
-  return a.toUpperCase() === b.toUpperCase();
-}
-
-function spawn(spec: ProcessSpec, env: Record<string, string>): Deno.ChildProcess {
+function spawn(spec: ProcessSpec, env: CommandEnvironment): Deno.ChildProcess {
   const { cwd, stdin, output } = spec;
   const { argv, raw } = planLaunch(spec, {
     os: Deno.build.os,
-    env,
     ignoresHangup: IGNORES_HANGUP,
-    which: (program) => which(program, env, cwd),
+    get env() {
+      return env.whole;
+    },
+    which: (program) => which(program, env.whole, cwd),
   });
   const stdout = output === "inherit" || output === "null" ? output : "piped";
   try {
     return new Deno.Command(argv[0], {
       args: argv.slice(1),
       cwd,
-      env,
-      clearEnv: true,
+      ...env.options,
       stdin,
       stdout,
       // Piped even when merged: a shell reports a syntax error before it has redirected anything.
@@ -115,6 +99,6 @@ function programOf({ command, shell }: ProcessSpec): string {
   return typeof command === "string" ? shell : command[0];
 }
 
-function requireProgram(spec: ProcessSpec, env: Record<string, string>): void {
-  if (!which(programOf(spec), env, spec.cwd)) throw new CannotStart(`program not found: ${programOf(spec)}`, 127);
+function requireProgram(spec: ProcessSpec, env: CommandEnvironment): void {
+  if (!which(programOf(spec), env.whole, spec.cwd)) throw new CannotStart(`program not found: ${programOf(spec)}`, 127);
 }

@@ -9,6 +9,7 @@ const PIPE_CAPACITY = 2 << 20;
 /** Reads a child's output, and knows when to stop waiting for more. */
 export class Pipes {
   readonly #closed: Promise<unknown>;
+  #open = 2;
   #bytes = 0;
   #busy = 0;
   #abandoned = false;
@@ -21,6 +22,7 @@ export class Pipes {
 
   /** Call after the child has exited. Resolves once all that it wrote has been passed on. */
   async drain(): Promise<void> {
+    if (this.#open === 0) return;
     const limit = this.#bytes + PIPE_CAPACITY;
     // Silence must last two rounds: after a stall of duty's own, the timer can fire before waiting output is read.
     for (let rounds = 0, silent = 0; silent < 2 && rounds < 10 && this.#bytes < limit;) {
@@ -45,5 +47,6 @@ export class Pipes {
       this.#busy++;
       await pressure.finally(() => this.#busy--);
     }
+    this.#open--;
   }
 }

@@ -1,6 +1,7 @@
 import { DutyError, Interrupted, Stopped } from "../core/error.ts";
 import { resolve, stat } from "../core/path.ts";
 import { ignore, onAbort } from "../core/wait.ts";
+import { applied } from "../process/environment.ts";
 import { CannotStart, LocalRunner } from "../process/local_runner.ts";
 import { defaultShell } from "../process/quote.ts";
 import type { ProcessSpec, RunningProcess, StopRequest } from "../process/runner.ts";
@@ -112,12 +113,11 @@ export class Execution {
   /** The ending for `code`. Called alone, it stands for a command that was never run. */
   end(code: number): Ending {
     const { options, wiring } = this;
-    const variables = Object.entries({ ...this.#inherited, ...this.#variables() });
     const facts = {
       code: this.#cut?.kind === "timeout" ? TIMEOUT_CODE : code,
       command: this.target.text,
       shell: options.shell ?? defaultShell(),
-      env: Object.fromEntries(variables.filter((pair): pair is [string, string] => pair[1] !== undefined)),
+      env: () => applied(this.#variables(), this.#inherited),
       hide: wiring.hidden,
       pty: this.#wantsTerminal(),
       duration: this.#seconds(),

@@ -44,7 +44,7 @@ export interface Result {
   toString(): string;
 }
 
-type Facts = Pick<Result, "code" | "command" | "shell" | "env" | "hide" | "pty" | "duration">;
+type Facts = Pick<Result, "code" | "command" | "shell" | "hide" | "pty" | "duration"> & { env(): Result["env"] };
 
 export class CommandResult implements Result {
   static {
@@ -57,7 +57,7 @@ export class CommandResult implements Result {
   readonly pty: boolean;
   readonly duration: number;
   // Behind a getter, so that logging a result does not print every secret in the environment.
-  readonly #env: Result["env"];
+  readonly #env: Facts["env"];
   readonly #captured: Captured;
   readonly #chosen: readonly StreamName[];
   readonly #texts = new Map<string, string>();
@@ -92,7 +92,7 @@ export class CommandResult implements Result {
     return this.code !== 0;
   }
   get env(): Result["env"] {
-    return this.#env;
+    return this.#env();
   }
   get encoding(): string {
     return this.#captured.encoding;

@@ -1,0 +1,39 @@
+import { VARIABLES } from "../core/meta.ts";
+import type { ProcessSpec } from "./runner.ts";
+
+/** A command's environment. Reading duty's own is slow enough to show, so it happens only if someone needs the whole. */
+export class CommandEnvironment {
+  readonly #changes: ProcessSpec["env"];
+  #whole?: Record<string, string>;
+
+  /** `mark` is what the command's descendants will be known by. */
+  constructor(private readonly spec: ProcessSpec, mark: string) {
+    const automatic = spec.replaceEnv ? {} : {
+      [VARIABLES.tree]: spec.disown ? "" : (Deno.env.get(VARIABLES.tree) ?? "") + mark,
+      ...Deno.env.has("PWD") && { PWD: spec.cwd },
+    };
+    this.#changes = { ...automatic, ...spec.env };
+  }
+
+  get whole(): Record<string, string> {
+    return this.#whole ??= applied(this.#changes, this.spec.replaceEnv ? {} : Deno.env.toObject());
+  }
+
+  /** The options of `Deno.Command` that give it. */
+  get options(): Pick<Deno.CommandOptions, "env" | "clearEnv"> {
+    const onlyAdds = !this.spec.replaceEnv && !Object.values(this.#changes).includes(undefined);
+    return onlyAdds ? { env: this.#changes as Record<string, string> } : { env: this.whole, clearEnv: true };
+  }
+}
+
+/** `base` with `changes`, in which `undefined` removes. On Windows `Path` and `PATH` are one variable. */
+export function applied(changes: ProcessSpec["env"], base: Readonly<Record<string, string>>): Record<string, string> {
+  const env = { ...base };
+  for (const [name, value] of Object.entries(changes)) {
+    const twin = Deno.build.os === "windows" &&
+      Object.keys(env).find((key) => key.toUpperCase() === name.toUpperCase());
+    if (value === undefined) delete env[twin || name];
+    else env[twin || name] = value;
+  }
+  return env;
+}
