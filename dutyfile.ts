@@ -1,5 +1,6 @@
 import { duty, parallel, param, tools } from "./mod.ts";
 import { compile as compileBinaries, TARGETS } from "./scripts/compile.ts";
+import { drawPicture } from "./scripts/picture.ts";
 
 const { deno } = tools;
 const SOURCE = ["mod.ts", "cli.ts", "dutyfile.ts", "src", "scripts", "bench"];
@@ -51,3 +52,5 @@ export const bench = duty({
   params: { args: param.rest({ help: "Names of benchmarks, and --rounds=N." }) },
   capture: "none",
 }, (ctx, { args }) => ctx.run(deno.run({ allowAll: true, script: "bench/main.ts", args }), { title: "Measuring" }));
+
+export const picture = duty("Redraw the README's picture.", (ctx) => drawPicture(ctx, "docs/run.svg"));

@@ -1,7 +1,8 @@
 import { DutyError, messageOf } from "../core/error.ts";
 import { stat } from "../core/path.ts";
 
-const STARTER = `import { duty, sh } from "jsr:@x/duty";
+const STARTER = `// deno-lint-ignore-file no-import-prefix no-unversioned-import
+import { duty, sh } from "jsr:@x/duty";
 
 export const hello = duty({
   description: "Greet someone.",

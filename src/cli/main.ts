@@ -16,7 +16,7 @@ export interface MainOptions {
 /**
  * Runs duty's command line, and exits with its code.
  *
- * ```ts no-eval
+ * ```ts ignore
  * import { duty, main } from "@x/duty";
  *
  * const deploy = duty("Ship it.", (ctx) => ctx.run("./deploy"));
