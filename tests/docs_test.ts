@@ -57,8 +57,8 @@ unixTest("the example project builds, rests, serves and fails", async () => {
   await project.shell('cd "$EXAMPLE" && cp -R dutyfile.ts pages src "$OLDPWD"', {
     env: { EXAMPLE: join(ROOT, "examples/site") },
   });
-  await project.expect("-j1", { stdout: lines("✓ Linting", "✓ Testing", "✓ Building the site") });
-  await project.expect("-j1", { stdout: lines("✓ lint: up to date", "✓ test: up to date", "✓ build: up to date") });
+  await project.expect("", { stdout: /^(✓ (Linting|Testing)\n){2}✓ Building the site\n$/ });
+  await project.expect("", { stdout: /^(✓ (lint|test|build): up to date\n){3}$/ });
   project.remove("dist");
   const port = freePort();
   await project.expect(`smoke ${port}`, {

@@ -145,8 +145,10 @@ scenario(
   export const chained = duty((ctx) => { ctx.run("exit 4").then(() => {}); });
   export const helper = duty((ctx) => { (async () => { await ctx.run("true"); await ctx.run("exit 5"); })(); });
   export const caught = duty((ctx) => { ctx.run("exit 6").catch(() => {}); });
-  export const other = duty(() => { fails.run(); });`,
+  export const other = duty(() => { fails.run(); });
+  export const rejects = duty(() => { Promise.reject(new Error("lost")); });`,
   {
+    rejects: refused(/^duty: Error: lost/),
     "passes next": lines("✓ true", "next"),
     "fails next": { code: 3, stdout: lines("✗ exit 3 (3)") },
     "chained next": { code: 4, stdout: lines("✗ exit 4 (4)") },

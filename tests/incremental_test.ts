@@ -105,6 +105,14 @@ afterBuild("restoring deletes only what the duty wrote itself", async (project) 
   assertEquals(project.read("dist/mine"), "precious");
 });
 
+afterBuild("outputs behind a linked folder are checked, and never written through it", async (project) => {
+  await project.shell("mv dist elsewhere; ln -s elsewhere dist");
+  await project.expect("--force build", RAN);
+  await project.expect("build", FRESH);
+  project.remove("elsewhere/all");
+  await project.expect("build", RAN);
+});
+
 afterBuild("restoring keeps modes, links and empty folders", async (project) => {
   const THEN = "chmod 751 dist/all; ln -s all dist/link; ln -s /nowhere dist/dangling; mkdir -m 700 dist/empty";
   await project.expect("--force build", { ...RAN, env: { THEN } });

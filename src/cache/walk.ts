@@ -7,7 +7,10 @@ export function walk(root: string, globs: Globs, follow: boolean): Map<string, D
   const visit = (path: string, file: string, ancestors: readonly string[]): void => {
     const info = inspect(file, follow);
     if (info && path !== "" && globs.matches(path)) found.set(path, info);
-    if (!info?.isDirectory || (path !== "" && !globs.enters(path))) return;
+    if (!info && path.includes("\ufffd")) throw new Error(`the name of ${path} is not valid UTF-8`);
+    // A folder that a glob names is entered even if it is a link, or nothing in it would ever be looked at.
+    const isFolder = (ancestors.length === 0 ? inspect(file, true) : info)?.isDirectory;
+    if (!isFolder || (path !== "" && !globs.enters(path))) return;
     const real = follow ? Deno.realPathSync(file) : file;
     if (ancestors.includes(real)) return; // A link back to a folder above.
     const chain = [...ancestors, real];

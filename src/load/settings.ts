@@ -108,7 +108,7 @@ function checked({ source, values }: Layer): Layer {
     if (values.envFile == null) delete kept.envFile;
     else is.checkValue("envFile", values.envFile, ENV_FILE);
     for (const [section, shapes] of Object.entries(SECTIONS)) {
-      is.checkValue(section, values[section] ?? {}, is.OBJECT);
+      if (!is.isPlainObject(values[section] ?? {})) throw new DutyError(`${section} must hold keys and their values`);
       const entries = Object.entries(values[section] ?? {}).filter(([, value]) => value != null);
       for (const [key, value] of entries) checkSetting(section, key, value, shapes);
       kept[section] = Object.fromEntries(entries);

@@ -163,7 +163,7 @@ export class Execution {
     };
     if (typeof action !== "function") return (options.runner ?? new LocalRunner()).start({ ...spec, command: action });
     const { startFunction } = await import("./in_process.ts");
-    return startFunction(action, spec, { concurrent: this.site.label !== undefined, options });
+    return startFunction(action, spec, options, this.site);
   }
 
   #listen(held: DisposableStack): void {

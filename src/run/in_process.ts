@@ -6,11 +6,13 @@ import { describeError } from "../report/errors.ts";
 import { encode } from "./encoding.ts";
 import type { RunOptions } from "./options.ts";
 import { currentScope, isolateScopes, type Scope, within } from "./scope.ts";
+import type { Site } from "./session.ts";
 
 export async function startFunction(
   call: () => unknown,
   spec: Omit<ProcessSpec, "command">,
-  { concurrent, options }: { concurrent: boolean; options: RunOptions },
+  options: RunOptions,
+  site: Site,
 ): Promise<RunningProcess> {
   if (options.stdin !== undefined || options.inStream) {
     throw new DutyError("a function has no standard input. Pass the text in args");
@@ -18,7 +20,7 @@ export async function startFunction(
   await isolateScopes();
   await intercept();
   const outer = currentScope() ?? {};
-  const restore = borrowProcess(spec, concurrent);
+  const restore = borrowProcess(spec, site);
   const { promise: exited, resolve } = Promise.withResolvers<number>();
   let running = true;
   const end = (code: number) => (running = false, resolve(code));
@@ -41,11 +43,14 @@ export async function startFunction(
 }
 
 /** Gives the function its `workdir` and `env`, which means changing duty's own. Returns the way back. */
-function borrowProcess({ cwd, env }: Pick<ProcessSpec, "cwd" | "env">, concurrent: boolean): () => void {
+function borrowProcess({ cwd, env }: Pick<ProcessSpec, "cwd" | "env">, { label, session }: Site): () => void {
   const previous = Deno.cwd();
   const changed = Object.entries(env).filter(([name, value]) => Deno.env.get(name) !== value);
-  if (concurrent && (cwd !== previous || changed.length > 0)) {
-    throw new DutyError("a function cannot have its own workdir or env in a duty that runs beside others");
+  if (label !== undefined) {
+    if (cwd !== previous) throw new DutyError("a function cannot have a workdir in a duty that runs beside others");
+    // No error, since `env` is often a default that is meant for the programs.
+    if (changed.length > 0) session.reporter.noticeOnce(`${label}: env does not reach functions in a parallel run`);
+    return () => {};
   }
   const old = changed.map(([name]) => [name, Deno.env.get(name)] as const);
   const apply = (folder: string, variables: typeof old) => {
