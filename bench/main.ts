@@ -1,5 +1,6 @@
 // Times duty beside its peers, prints the tables of docs/performance.md, and fails if a target is missed.
 import { parseArgs } from "@std/cli/parse-args";
+import { stageBundle } from "../scripts/bundle.ts";
 import { installFromNpm } from "../scripts/npm_tools.ts";
 import { which } from "../src/process/which.ts";
 import { type Contender, type Figures, measure } from "./measure.ts";
@@ -20,6 +21,9 @@ const cpu = Deno.build.arch === "x86_64" ? "x64" : "arm64";
 // The program itself, since npm's launcher for it would add Node's start-up time.
 const peers = { just: `${nodeModules}/rust-just-${Deno.build.os}-${cpu}/bin/just` };
 
+const bundle = `${nodeModules}/../bundle`;
+await stageBundle(bundle);
+
 const SCALED = {
   duties: [500, (n: number) => duties(n, ["all"])],
   commands: [100, (n: number) => commands(n, peers).duty],
@@ -32,6 +36,10 @@ const BENCHMARKS: Record<string, Benchmark> = {
     rounds: 61,
     contenders: {
       ...commands(1, peers),
+      "duty, bundled": {
+        ...commands(1, peers).duty,
+        command: [Deno.execPath(), "run", "-A", `${bundle}/cli.js`, "go"],
+      },
       "duty --list": duties(50, ["--list"], /task49/),
       "duty --complete": duties(50, ["--complete", "--"], /task49/),
     },

@@ -23,7 +23,6 @@ function packageJson(fields: object): Record<string, string> {
 /** One task that runs the trivial command `count` times. */
 export function commands(count: number, peers: { just: string }): Record<string, Contender> {
   const loop = `for (let i = 0; i < ${count}; i++)`;
-  const chain = Array(count).fill(TRIVIAL).join(" && ");
   return {
     duty: withDuty(`export const go = duty(async (ctx) => { ${loop} await ctx.run("${TRIVIAL}"); });`, ["go"], {
       proof: new RegExp(`^(✓ ${TRIVIAL}\n){${count}}$`),
@@ -39,9 +38,9 @@ export function commands(count: number, peers: { just: string }): Record<string,
     just: { files: { justfile: `go:\n${`  ${TRIVIAL}\n`.repeat(count)}` }, command: [peers.just, "go"] },
     // These two have no way to give each command a shell of its own.
     ...count > 1 ? {} : {
-      "npm run": { files: packageJson({ scripts: { go: chain } }), command: ["npm", "run", "go"] },
+      "npm run": { files: packageJson({ scripts: { go: TRIVIAL } }), command: ["npm", "run", "go"] },
       "deno task": {
-        files: { "deno.json": JSON.stringify({ tasks: { go: chain } }) },
+        files: { "deno.json": JSON.stringify({ tasks: { go: TRIVIAL } }) },
         command: [Deno.execPath(), "task", "go"],
       },
     },

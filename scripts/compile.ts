@@ -1,7 +1,6 @@
 // Builds the standalone binaries, with their archives and SHA-256 sums.
 import { type Context, tools } from "../mod.ts";
-import { VERSION } from "../src/core/meta.ts";
-import { bundleArguments } from "../src/core/portable_copy.ts";
+import { stageBundle } from "./bundle.ts";
 
 export const TARGETS = [
   "x86_64-unknown-linux-gnu",
@@ -15,11 +14,7 @@ export const TARGETS = [
 export async function compile(ctx: Context, targets: readonly string[], folder: string): Promise<void> {
   const stage = await Deno.makeTempDir({ prefix: "duty-compile-" });
   ctx.defer(() => Deno.remove(stage, { recursive: true }));
-  // The bundle starts faster than the modules do. Under the package's name, it is what a dutyfile's import finds.
-  await ctx.run(["deno", ...bundleArguments("./mod.ts", `${stage}/mod.js`)], { title: "Bundling" });
-  await Deno.writeTextFile(`${stage}/cli.js`, 'import { main } from "./mod.js";\nawait main();\n');
-  const config = { name: "@x/duty", version: VERSION, exports: "./mod.js", lock: false };
-  await Deno.writeTextFile(`${stage}/deno.json`, JSON.stringify(config));
+  await ctx.run(() => stageBundle(stage), { title: "Bundling" });
 
   await Deno.mkdir(folder, { recursive: true });
   const out = await Deno.realPath(folder);

@@ -79,6 +79,7 @@ unixTest("a broken dutyfile is reported and survived, and changed modules are lo
     () => project.dutyfile(`${good} `, "app/dutyfile.ts"),
     () => project.write("shared/word.ts", 'export const word = "two";'),
   ], { cwd: "app" });
+  assertEquals(causes(running).slice(0, 2), ["dutyfile.ts changed", "dutyfile.ts changed"]);
   assertEquals([running.stdout, running.stderr.split("SyntaxError").length], ["one\none\ntwo\n", 2]);
 });
 

@@ -1,4 +1,4 @@
-import { DutyError, Exit, Stopped } from "../core/error.ts";
+import { DutyError, Exit, Interrupted, Stopped } from "../core/error.ts";
 import type { StreamName } from "../process/runner.ts";
 import { Channel } from "./channel.ts";
 import { describeError, placeOf } from "./errors.ts";
@@ -55,8 +55,7 @@ export class Reporter {
     const counted = fmt === "tap" ? ++this.#testPoints : ++this.#reports;
     const entry: Entry = { ...report, title, nofail, quiet, number: number ?? counted };
     const rendered = this.#formats.get(fmt)!(entry);
-    // The terminal has echoed ^C where the report is about to start.
-    if (report.note === "interrupted" && isInteractive(this.#channels.stdout)) this.#channels.stdout.draw("\r");
+    this.#wipeCtrlC(report.error);
     this.#print("stdout", this.#actions?.forActions(entry, rendered, fmt === "pretty") ?? rendered);
     if (report.status !== "failed") return;
     const output = quiet ? undefined : report.tail;
@@ -85,6 +84,7 @@ export class Reporter {
 
   /** Prints an error, unless a report has said it all. Under GitHub Actions it also becomes an annotation. */
   error(error: unknown, duty?: string): void {
+    this.#wipeCtrlC(error);
     if (error instanceof Stopped || error instanceof Exit) return;
     const isReported = error instanceof DutyError && error.reported;
     const text = isReported ? error.message : describeError(error);
@@ -133,6 +133,12 @@ export class Reporter {
 
   close(): void {
     if (this.#testPoints > 0) this.#print("stdout", [`1..${this.#testPoints}\n`]);
+  }
+
+  /** The terminal has echoed `^C` where the next line is about to start. */
+  #wipeCtrlC(error: unknown): void {
+    const { stdout } = this.#channels;
+    if (error instanceof Interrupted && stdout.atLineStart && isInteractive(stdout)) stdout.draw("\r\x1b[K");
   }
 
   #inert(lines: string): string {

@@ -69,7 +69,7 @@ export class Changes implements Disposable {
       if (seen === this.#events && seen > 0) [this.#event, this.#events] = [Promise.withResolvers(), 0];
       const edited = this.#known.filter(([path, content]) => before.get(path) !== content).map(([path]) => path);
       return [...edited, ...before.keys().filter((path) => !files.has(path))].map((path) => ({
-        path: shorten(path, this.root),
+        path,
         isNew: !before.has(path),
         isDeclared: declared.has(path),
         time: Number(files.get(path)?.mtime ?? Date.now()),

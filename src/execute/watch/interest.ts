@@ -1,6 +1,6 @@
 import { Globs } from "../../cache/globs.ts";
 import { walk } from "../../cache/walk.ts";
-import { resolve, stat } from "../../core/path.ts";
+import { resolve, shorten, stat } from "../../core/path.ts";
 import { reachable, type Task } from "../plan.ts";
 
 /** The files whose change calls for another run. */
@@ -41,7 +41,7 @@ export async function listFiles(root: string, interest: Interest, project: () =>
     const info = files.get(path) ?? stat(resolve(root, path));
     if (info) files.set(path, info);
   };
-  interest.files.forEach(add);
+  for (const file of interest.files) add(shorten(file, root).replaceAll("\\", "/"));
   const declared = new Set(files.keys());
   if (interest.wholeProject) (await project()).forEach(add);
   const outputs = interest.outputs.map((globs) => new Globs(globs));

@@ -1,4 +1,3 @@
-import { exitCodeOf, Interrupted } from "../../core/error.ts";
 import { VARIABLES } from "../../core/meta.ts";
 import { fromFileUrl } from "../../core/path.ts";
 import { abortable, ignore, settlesWithin } from "../../core/wait.ts";
@@ -31,16 +30,11 @@ export class Watcher {
     this.#ownWrites = new OwnWrites((message) => reporter.warn(message));
   }
 
-  /** Returns only after a signal, with its exit code. */
-  async watch(): Promise<number> {
+  /** Ends only by throwing, which after a signal is an `Interrupted`. */
+  async watch(): Promise<never> {
     using _ = this.#changes;
-    try {
-      let interest: Interest | undefined;
-      while (true) interest = await this.#round(interest);
-    } catch (error) {
-      if (!(error instanceof Interrupted)) throw error;
-      return exitCodeOf(error);
-    }
+    let interest: Interest | undefined;
+    while (true) interest = await this.#round(interest);
   }
 
   /** One run, up to the change that calls for the next. */
