@@ -1,7 +1,8 @@
 import { assert, assertEquals } from "@std/assert";
 import { dirname, join } from "@std/path";
+import { TARGETS } from "../scripts/compile.ts";
 import { checkImportingProjects, checkPlainProject, importingProject } from "./support/forms.ts";
-import { ANY, assertOutcome, DENO, Project, ROOT, UNIX } from "./support/project.ts";
+import { ANY, assertOutcome, DENO, Project, ROOT, UNIX, unixTest } from "./support/project.ts";
 
 /** The environment in which `deno compile` works here, if there is one, and the version of its Deno. */
 async function findCompiler() {
@@ -86,3 +87,17 @@ Deno.test("the release workflow's typed dutyfile passes", async () => {
   await using project = new Project();
   await project.expect(["-r", join(ROOT, "tests/smoke"), "smoke", "count=2"], { stdout: "passed 2\n" });
 });
+
+unixTest("compile packs and sums all five targets, here with a stand-in for the compiler", async () => {
+  await using home = new Project(undefined, {
+    compiler: `#!/bin/sh
+      for word; do case $word in --output=*) file=\${word#*=};; --target=*) target=\${word#*=};; esac; done
+      mkdir -p "\${file%/*}"; echo "$target" > "$file"`,
+  });
+  const env = { COMPILE_DENO: home.path("compiler") };
+  await home.expect(["-s", "-r", ROOT, "compile", `out=${home.path("dist")}`], { env });
+  const script = `shasum -a 256 -c SHA256SUMS | grep -c OK
+    for archive in *.tar.gz; do tar -xzOf $archive duty; done; unzip -p *.zip duty.exe`;
+  const { stdout } = await home.shell(script, { cwd: "dist" });
+  assertEquals(stdout.trim().split("\n").sort(), ["5", ...TARGETS].sort());
+}, ["zip", "unzip", "shasum"]);

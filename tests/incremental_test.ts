@@ -1,5 +1,6 @@
 import { assert, assertEquals } from "@std/assert";
-import { ANY, assertOutcome, gate, Project, unixTest } from "./support/project.ts";
+import { copyOfCheckout } from "./support/forms.ts";
+import { ANY, assertOutcome, gate, Project, ROOT, unixTest } from "./support/project.ts";
 import { until } from "./support/running.ts";
 
 const BUILD = `import { suffix } from "./helper.ts";
@@ -318,3 +319,17 @@ unixTest("a file that is both input and output is never overwritten from the cac
   await project.expect("go");
   assertEquals(project.read("f"), "c\nd\n");
 });
+
+unixTest("a dutyfile that imports the library by path, this copy or another, can be up to date", async () => {
+  await using copy = await copyOfCheckout();
+  await using project = new Project();
+  for (const root of [ROOT, copy.root]) {
+    project.write(
+      "dutyfile.ts",
+      `import { duty } from "${root}/mod.ts";
+      export const go = duty({ inputs: [] }, () => import(/* untracked */ "node:" + "os").then(() => {}));`,
+    );
+    await project.expect("go");
+    await project.expect("--why go", { stdout: "✓ go: up to date\n" });
+  }
+}, ["git"]);

@@ -6,11 +6,10 @@ import { PACKAGES, type Packages } from "./packages.ts";
  */
 export async function loadPackage<Name extends keyof Packages>(name: Name): Promise<Packages[Name]> {
   const { load, target } = PACKAGES[name];
-  return await load().catch(() => import(target)).catch(async () => {
+  return await load().catch(() => import(/* untracked */ target)).catch(async () => {
     const { portableCopy } = await import("./portable_copy.ts");
-    const bundled: { PACKAGES: typeof PACKAGES } = await import(
-      await portableCopy("src/core/packages", Deno.execPath())
-    );
+    const url = await portableCopy("src/core/packages", Deno.execPath());
+    const bundled: { PACKAGES: typeof PACKAGES } = await import(/* untracked */ url);
     return await bundled.PACKAGES[name].load();
   }) as Packages[Name];
 }

@@ -35,7 +35,7 @@ export async function handOver(
   // Only `deno eval` finds all of a project's config, package.json too, from its folder and not from a script's.
   const { name, version, args } = program;
   const script = `Deno.chdir(${JSON.stringify(Deno.cwd())});
-    (await import(${JSON.stringify(library)})).main(${JSON.stringify({ name, version })});`;
+    (await import(/* untracked */ ${JSON.stringify(library)})).main(${JSON.stringify({ name, version })});`;
   const command = [deno, "eval", "--quiet", "--import-map", map, script, "--", ...args];
   return await new Relay().run(command, { [VARIABLES.handedOver]: "1" }, dirname(dutyfile));
 }
@@ -60,13 +60,15 @@ async function canLoad({ entry, packages, computed }: ModuleGraph, project: stri
   const foreign = specifiers.filter((specifier) => !isLibrary(specifier));
   if (Deno.build.standalone) {
     // Its own version of the library is the one package that a binary has. Importing that runs no code of the user's.
-    const loads = (specifier: string) => import(specifier).then(() => true, () => false);
+    const loads = (specifier: string) => import(/* untracked */ specifier).then(() => true, () => false);
     return !computed && foreign.length === 0 && (await Promise.all(specifiers.map(loads))).every(Boolean);
   }
   if (specifiers.filter(isUnversioned).some((specifier) => !leadsToThisLibrary(specifier, entry))) return false;
   if (project === undefined) return true;
-  // Deno takes its config from beside a local program, and for one from a registry from the current folder.
-  const start = Deno.mainModule.startsWith("file:") ? dirname(fromFileUrl(Deno.mainModule)) : Deno.cwd();
-  const isInForce = project === projectOf(start) && !start.includes("node_modules");
-  return (isInForce && foreign.every(resolvePackage)) || (!computed && foreign.length === 0);
+  if (!computed && foreign.length === 0) return true;
+  // Deno takes its config from beside a local program. For one from a registry it looks in the current folder, unless
+  // `deno install` has given it another, which shows in imports that lead nowhere.
+  if (!Deno.mainModule.startsWith("file:")) return project === projectOf(Deno.cwd()) && foreign.every(resolvePackage);
+  const start = dirname(fromFileUrl(Deno.mainModule));
+  return project === projectOf(start) && !start.includes("node_modules");
 }

@@ -4,7 +4,9 @@ import { fromFileUrl } from "../core/path.ts";
 
 const GAP = /(?:\s|\/\*[^]*?\*\/|\/\/.*\n)*/.source;
 const IMPORT = new RegExp(String.raw`\b(?:from|import|(?:import|require)${GAP}\()${GAP}(["'\`])([^"'\`\n]+)\1`, "g");
-const COMPUTED = new RegExp(String.raw`\bimport\((?!${GAP}(?:"[^"\n]*"|'[^'\n]*'|\`[^\`$]*\`)${GAP}[,)])`);
+const COMPUTED = new RegExp(
+  String.raw`\bimport\((?!\)|\s*/\* untracked \*/|${GAP}(?:"[^"\n]*"|'[^'\n]*'|\`[^\`$]*\`)${GAP}[,)])`,
+);
 const COMMENT_LINE = /^\s*\/\/.*$/gm;
 
 export interface ModuleGraph {
@@ -13,7 +15,7 @@ export interface ModuleGraph {
   readonly local: Map<string, string>;
   /** The specifiers that are not paths, as written. */
   readonly packages: Set<string>;
-  /** A module that has an `import(expression)`, whose target cannot be known. */
+  /** A module that imports a computed name, and does not say with the comment "untracked" that it is of no account. */
   computed?: string;
 }
 
@@ -36,7 +38,7 @@ export function scanImports(entry: string, lookUp?: (specifier: string, importer
         : isLibrary(specifier)
         ? []
         : lookUp?.(specifier, module.path);
-      for (const target of targets ?? []) if (target && !target.includes("/node_modules/")) urls.add(target);
+      for (const target of targets ?? []) if (target && isOfProject(target)) urls.add(target);
     }
   }
   return graph;
@@ -72,6 +74,11 @@ export function resolvePackage(specifier: string): string | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** An installed package is not, and neither is this library where a dutyfile imports it by its path. */
+function isOfProject(url: string): boolean {
+  return !url.includes("/node_modules/") && url !== `${LIBRARY_URL}mod.ts`;
 }
 
 function read(url: string): { path: string; text: string } | undefined {

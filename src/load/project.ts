@@ -50,7 +50,7 @@ export async function loadProject(
   }
   const source = "file" in from ? toFileUrl(from.file).href : Deno.mainModule;
   const registry = "file" in from
-    ? new Registry(await import(source), from.file.replace(/^.*[\\/]|\.\w+$/g, ""))
+    ? new Registry(await import(/* untracked */ source), from.file.replace(/^.*[\\/]|\.\w+$/g, ""))
     : new Registry(from.duties, program);
   await loadEnv(folder, currentSettings().configOf(registry.root).envFile);
 

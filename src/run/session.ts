@@ -1,4 +1,4 @@
-import { ignore } from "../core/wait.ts";
+import { sleep } from "../core/wait.ts";
 import { Interrupts } from "../process/interrupts.ts";
 import type { Reporter } from "../report/reporter.ts";
 import { Pending } from "./pending.ts";
@@ -24,8 +24,8 @@ export class Session {
     await this.strays.settle().catch(this.fail);
     for (const job of [...this.jobs].reverse()) await job.stop();
     this.unclaimed.forEach((error) => this.fail(error));
-    // Any I/O lets a rejection that nobody handles come to light before the process exits. A timer would take longer.
-    await Promise.all([this.interrupts.close(), Deno.stat(".").catch(ignore)]);
+    // The pause lets a rejection that nobody handles come to light, before the process exits.
+    await Promise.all([this.interrupts.close(), sleep(0)]);
     this.reporter.close();
   }
 }
