@@ -240,11 +240,11 @@ for (
     await using project = new Project(BUILD, {
       ...FILES,
       "inside.sh": `mkdir .duty; mount -t tmpfs -o size=256k none .duty; duty build; ${setup} 2>/dev/null
-        printf new > src/a.txt; duty build; cat dist/all; printf aaa > src/a.txt; duty -s build; cat dist/all`,
+        printf new > src/a.txt; duty build; cat dist/all; printf aaa > src/a.txt; duty build; cat dist/all`,
     });
     const stderr = /^(duty: warning: cannot write to .duty: .*\n)+$/;
     assertOutcome(await project.shell("unshare -rm sh inside.sh"), {
-      stdout: "✓ Build\n✓ Build\nnewbbbaaabbb",
+      stdout: "✓ Build\n✓ Build\nnewbbb✓ Build\naaabbb",
       stderr,
     });
   });

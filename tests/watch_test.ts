@@ -25,10 +25,11 @@ unixTest("a burst, a deletion and a rename-save each cause one run, of what they
   await using project = new Project(
     `
     export const code = duty({ inputs: ["src"], outputs: ["out"] }, (ctx) => ctx.run("cat src/* > out; echo code >> log"));
-    export const docs = duty({ inputs: ["docs"] }, () => log("docs"));`,
+    export const docs = duty({ inputs: ["docs"] }, () => log("docs"));
+    export const pack = duty({ inputs: ["out"], pre: [code] }, () => {});`,
     { "src/a": "", "src/b": "", "docs/a": "" },
   );
-  const running = await watch(project, "code docs", [
+  const running = await watch(project, "pack docs", [
     () => ["unrelated", "src/a", "src/b", "src/c", "src/a"].forEach((name, i) => project.write(name, `${i}`)),
     () => (Deno.utimeSync(project.path("src/a"), 1, 1), project.remove("src/b")),
     () => (project.write("docs/.a.tmp", "new"), Deno.renameSync(project.path("docs/.a.tmp"), project.path("docs/a"))),

@@ -53,7 +53,9 @@ export class Cache {
     if (skip) {
       this.#results.set(task, await increment.result());
       await frame.reportSkip(`${task.name}: ${skip}`);
-    } else if (this.policy.why) this.reporter.say(`${task.name} runs because ${reason}`, fmt);
+    } else if (this.policy.why) {
+      this.reporter.say(`${task.name} runs because ${reason ?? "its record is read-only"}`, fmt);
+    }
     if (!skip && !dry) await this.#attempt(() => increment?.invalidate());
 
     const release = held.move();
@@ -107,9 +109,9 @@ export class Cache {
   }
 
   async #skip(increment: Increment, reason: string | undefined, dry: boolean): Promise<string | undefined> {
-    if (reason === undefined && !dry) await increment.refresh().catch(ignore);
-    if (reason === undefined) return "up to date";
-    return !dry && await increment.restore().catch(() => false) ? "restored" : undefined;
+    if (dry) return reason === undefined ? "up to date" : undefined;
+    if (reason === undefined) return await increment.refresh().then(() => "up to date", ignore) ?? undefined;
+    return await increment.restore().catch(ignore) ? "restored" : undefined;
   }
 
   async #commit(task: Task, increment: Increment): Promise<void> {

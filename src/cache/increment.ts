@@ -53,8 +53,9 @@ export class Increment {
     return digest(this.#fingerprint + listing(this.#outputs));
   }
 
-  /** Saves newer metadata for files that were only touched, so that they are not read on every run. */
+  /** Comes before a skip. It saves newer metadata of files that were only touched, so they are not read every time. */
   async refresh(): Promise<void> {
+    await this.state.touch(this.subject.id);
     const isStale = (now: Item[], then: readonly Item[] = []) => now.some((item, i) => item[2] !== then[i]?.[2]);
     if (isStale(this.#inputs, this.#last?.inputs) || isStale(this.#outputs, this.#last?.outputs)) await this.#record();
   }

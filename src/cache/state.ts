@@ -67,6 +67,14 @@ export class State {
     }
   }
 
+  /** Marks a record as used. Throws if it is read-only, since later runs may then have failed to invalidate it. */
+  async touch(id: string): Promise<void> {
+    const probe = this.writable("duties", `${Deno.pid}.probe`);
+    Deno.writeTextFileSync(probe, "");
+    Deno.removeSync(probe);
+    Deno.utimeSync(this.path("duties", `${await digest(id)}.json`), new Date(), new Date());
+  }
+
   /** Deletes what was used longest ago until the rest fits the limit. */
   trim(): void {
     const list = (area: "duties" | "outputs" | "tmp") =>

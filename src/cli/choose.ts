@@ -10,6 +10,15 @@ const MOST_ROWS = 12;
 // deno-lint-ignore no-control-regex
 const KEY = /\x1b[[O][\d;]*[A-Z~]|[^]/gu;
 
+const ACTIONS = {
+  pick: ["\r", "\n"],
+  quit: ["\x1b", "\x03", "\x04", ""], // Esc, Ctrl-C, Ctrl-D, the end of the input
+  down: ["\x1b[B", "\x1bOB", "\x0e", "\t"],
+  up: ["\x1b[A", "\x1bOA", "\x10"],
+  erase: ["\x7f", "\b"],
+  clear: ["\x15"],
+};
+
 interface Item {
   readonly name: string;
   readonly summary: string;
@@ -31,7 +40,7 @@ export async function choose(registry: Registry): Promise<string[]> {
 }
 
 /** Names that start with the query, then that hold it, then that have its letters in order, then by description. */
-export function filter(items: readonly Item[], query: string): Item[] {
+function filter(items: readonly Item[], query: string): Item[] {
   const text = query.toLowerCase();
   const inOrder = (name: string) => [...name].reduce((n, letter) => letter === text[n] ? n + 1 : n, 0) >= text.length;
   const rank = ({ name, summary }: Item) =>
@@ -40,35 +49,35 @@ export function filter(items: readonly Item[], query: string): Item[] {
 }
 
 function pick(items: readonly Item[], screen: Channel, style: Style): string {
-  const decoder = new TextDecoder();
-  const buffer = new Uint8Array(256);
+  const keys = keystrokes();
   let query = "";
   let index = 0;
   Deno.stdin.setRaw(true);
   try {
     while (true) {
-      screen.draw(`\x1b[?7l${render(filter(items, query), query, index, style)}\x1b[?7h`);
-      const length = Deno.stdin.readSync(buffer);
-      for (
-        const key of length ? decoder.decode(buffer.subarray(0, length), { stream: true }).match(KEY) ?? [] : "\x04"
-      ) {
-        const matches = filter(items, query);
-        const step = ["\x1b[B", "\x1bOB", "\x0e", "\t"].includes(key)
-          ? 1
-          : ["\x1b[A", "\x1bOA", "\x10"].includes(key)
-          ? -1
-          : 0;
-        if (["\x03", "\x04", "\x1b"].includes(key)) throw new Interrupted("SIGINT", true);
-        if ((key === "\r" || key === "\n") && matches.length > 0) return matches[index].name;
-        if (step) index = (index + step + matches.length) % matches.length || 0;
-        else if (key === "\x7f" || key === "\b") [query, index] = [[...query].slice(0, -1).join(""), 0];
-        else if (key === "\x15") [query, index] = ["", 0];
-        else if (!/\p{Cc}/u.test(key)) [query, index] = [query + key, 0];
-      }
+      const matches = filter(items, query);
+      screen.draw(`\x1b[?7l${render(matches, query, index, style)}\x1b[?7h`);
+      const { value: key = "" } = keys.next();
+      const action = Object.entries(ACTIONS).find(([, bound]) => bound.includes(key))?.[0];
+      if (action === "quit") throw new Interrupted("SIGINT", true);
+      if (action === "pick" && matches.length > 0) return matches[index].name;
+      if (action === "down") index = index + 1 < matches.length ? index + 1 : 0;
+      else if (action === "up") index = Math.max(0, (index || matches.length) - 1);
+      else if (action === "erase") [query, index] = [[...query].slice(0, -1).join(""), 0];
+      else if (action === "clear") [query, index] = ["", 0];
+      else if (!/\p{Cc}/u.test(key)) [query, index] = [query + key, 0];
     }
   } finally {
     screen.draw("\r\x1b[J");
     Deno.stdin.setRaw(false);
+  }
+}
+
+function* keystrokes(): Generator<string, undefined> {
+  const decoder = new TextDecoder();
+  const buffer = new Uint8Array(256);
+  for (let length; (length = Deno.stdin.readSync(buffer));) {
+    yield* decoder.decode(buffer.subarray(0, length), { stream: true }).match(KEY) ?? [];
   }
 }
 

@@ -23,7 +23,7 @@ export function helpFor(name: string, program: string, registry: Registry, style
   return [namespace.description?.trim(), duties, main].filter(Boolean).join("\n\n");
 }
 
-export function dutyHelp({ duty, fullName, aliases, namespace }: Entry, program: string, style: Style): string {
+function dutyHelp({ duty, fullName, aliases, namespace }: Entry, program: string, style: Style): string {
   const own = parameterFlags(duty);
   const parameters = own.filter(({ negated }) => !negated);
   const claimed = own.flatMap(spellingsOf);

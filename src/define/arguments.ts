@@ -55,7 +55,7 @@ function missing(name: string, { type }: Parameter, typed: boolean): string {
 }
 
 /** Spells out plain data. An instance of a class may hide its state, and gives nothing. */
-export function canonical(value: unknown, ancestors: readonly unknown[] = []): string | undefined {
+function canonical(value: unknown, ancestors: readonly unknown[] = []): string | undefined {
   if (typeof value === "symbol" || typeof value === "function" || ancestors.includes(value)) return undefined;
   if (Object(value) !== value) return typeof value === "string" ? JSON.stringify(value) : Deno.inspect(value);
   if (value instanceof Date) return `Date(${value.getTime()})`;

@@ -1,6 +1,6 @@
 import { DutyError, messageOf } from "../core/error.ts";
 import { dirname, resolve, stat, toFileUrl, upward } from "../core/path.ts";
-import { type ModuleGraph, resolvePackage, scanImports } from "./imports.ts";
+import { isLibrary, type ModuleGraph, resolvePackage, scanImports } from "./imports.ts";
 import { parseJsonc } from "./jsonc.ts";
 import { readText } from "./text_file.ts";
 
@@ -22,6 +22,7 @@ interface DenoConfig extends ImportMap {
 export function modulesOf(entry: string): ModuleGraph {
   // The runtime resolves only as this module would import. Any map above the importer may have a say.
   return scanImports(entry, (specifier, importer) => {
+    if (isLibrary(specifier)) return [];
     const maps = configsAbove(dirname(importer), [...DENO_CONFIGS, "package.json"]).map(absoluteMap);
     const entries = maps.flatMap(({ imports, scopes }) => [imports, ...Object.values(scopes)]).flatMap(Object.entries);
     const mapped = entries.filter(([name]) => name === specifier || (name.endsWith("/") && specifier.startsWith(name)));

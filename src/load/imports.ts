@@ -33,12 +33,8 @@ export function scanImports(entry: string, lookUp?: (specifier: string, importer
     for (const [, , specifier] of code.matchAll(IMPORT)) {
       const isPath = /^(\.{0,2}\/|file:)/.test(specifier);
       if (!isPath) graph.packages.add(specifier);
-      const targets = isPath
-        ? [URL.parse(specifier, url)?.href]
-        : isLibrary(specifier)
-        ? []
-        : lookUp?.(specifier, module.path);
-      for (const target of targets ?? []) if (target && isOfProject(target)) urls.add(target);
+      const targets = isPath ? [URL.parse(specifier, url)?.href] : lookUp?.(specifier, module.path) ?? [];
+      for (const target of targets) if (target && isOfProject(target)) urls.add(target);
     }
   }
   return graph;

@@ -1,6 +1,6 @@
 import { DutyError, Interrupted, Stopped } from "../core/error.ts";
 import { resolve, stat } from "../core/path.ts";
-import { ignore, onAbort } from "../core/wait.ts";
+import { after, ignore, onAbort } from "../core/wait.ts";
 import { applied } from "../process/environment.ts";
 import { CannotStart, LocalRunner } from "../process/local_runner.ts";
 import { defaultShell } from "../process/quote.ts";
@@ -100,6 +100,11 @@ export class Execution {
     if (code !== 0 || this.#seconds() > REACTION_SECONDS) await interrupts.flush();
     await this.#stopping;
     return this.end(code);
+  }
+
+  /** Ends the command after `seconds`, if that is more than none. Returns the way to lift the limit. */
+  limit(seconds: number | undefined): () => void {
+    return seconds ? after(seconds, () => this.stop({ kind: "timeout", seconds })) : ignore;
   }
 
   /** Ends the command's whole tree. The first reason is the one that counts. */

@@ -134,7 +134,7 @@ export class Frame {
     this.conclusive = false;
     return this.#begin(command, call, async (target, options, site) => {
       const { startJob } = await import("./job.ts");
-      return await startJob(target, options, site, { ready, track: (join) => this.track(join(this.#signal())) });
+      return await startJob(target, { ...options, ready }, site, (wait) => this.track(wait(this.#signal())));
     });
   }
 

@@ -1,5 +1,5 @@
 import { Interrupted } from "../core/error.ts";
-import { after, ignore, sleep } from "../core/wait.ts";
+import { ignore, sleep } from "../core/wait.ts";
 import type { Target } from "./command.ts";
 import { conclude } from "./conclude.ts";
 import { type Ending, Execution, type Extras } from "./execution.ts";
@@ -45,9 +45,7 @@ async function attempt(target: Target, options: RunOptions, site: Site, extras?:
     return execution.end(1);
   }
   using _ = await showProgress(execution, target, options, site);
-  const seconds = options.timeout;
-  const callOff = seconds ? after(seconds, () => execution.stop({ kind: "timeout", seconds })) : ignore;
-  return await execution.run().finally(callOff);
+  return await execution.run().finally(execution.limit(options.timeout));
 }
 
 /** Shows a progress line, or takes all of them away while the command writes to the terminal itself. */

@@ -25,6 +25,7 @@ export interface Change {
 export class Changes implements Disposable {
   readonly #project: ProjectFiles;
   readonly #watchers = new Map<string, Deno.FsWatcher>();
+  readonly #broken = new AbortController();
   #interest?: Interest;
   #known: Item[] = [];
   #event = Promise.withResolvers<void>();
@@ -47,7 +48,7 @@ export class Changes implements Disposable {
 
   /** Resolves when something may have changed since the last `take`, and the burst is over. */
   async stirred(signal: AbortSignal): Promise<void> {
-    await abortable(this.#event.promise, signal);
+    await abortable(this.#event.promise, AbortSignal.any([signal, this.#broken.signal]));
     await this.quiet(signal);
   }
 
@@ -96,12 +97,13 @@ export class Changes implements Disposable {
 
   #watch(folder: string, recursive: boolean): void {
     if (this.#watchers.has(`${recursive}${folder}`)) return;
+    const cannotWatch = (error: unknown) => new DutyError(`cannot watch ${folder}: ${messageOf(error)}`);
     try {
       const watcher = Deno.watchFs(folder, { recursive });
       this.#watchers.set(`${recursive}${folder}`, watcher);
-      this.#listen(watcher);
+      this.#listen(watcher).catch((error) => this.#broken.abort(cannotWatch(error)));
     } catch (error) {
-      throw new DutyError(`cannot watch ${folder}: ${messageOf(error)}`);
+      throw cannotWatch(error);
     }
   }
 

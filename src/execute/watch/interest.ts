@@ -7,7 +7,7 @@ import { reachable, type Task } from "../plan.ts";
 export interface Interest {
   /** One list of globs for each duty that declares them. */
   readonly inputs: readonly (readonly string[])[];
-  readonly outputs: readonly (readonly string[])[];
+  readonly makers: readonly { readonly inputs: readonly string[]; readonly outputs: readonly string[] }[];
   /** The absolute paths of config files and modules. */
   readonly files: readonly string[];
   /** Set if some duty declares no inputs, and so may read anything. */
@@ -20,7 +20,7 @@ export function interestOf(roots: readonly Task[], files: readonly string[]): In
   const uncovered = reachable(roots, ({ duty, pre, post }) => duty.options.inputs ? [] : [...pre, ...post]);
   return {
     inputs: options.flatMap(({ inputs }) => inputs ? [inputs] : []),
-    outputs: options.flatMap(({ outputs }) => outputs ? [outputs] : []),
+    makers: options.flatMap(({ inputs = [], outputs }) => outputs ? { inputs, outputs } : []),
     files,
     wholeProject: [...uncovered].some(({ duty, pre, post }) => {
       return !duty.options.inputs && (duty.body || [...pre, ...post].some(({ kind }) => kind === "function"));
@@ -44,12 +44,10 @@ export async function listFiles(root: string, interest: Interest, project: () =>
   for (const file of interest.files) add(shorten(file, root).replaceAll("\\", "/"));
   const declared = new Set(files.keys());
   if (interest.wholeProject) (await project()).forEach(add);
-  const outputs = interest.outputs.map((globs) => new Globs(globs));
+  // What a duty makes is no cause for a run, unless that duty reads it too, as a formatter does.
+  const makers = interest.makers.map(({ inputs, outputs }) => [new Globs(inputs), new Globs(outputs)]);
   for (const [path, { isFile }] of files) {
-    // An output that is also an input, as a formatter has them, stays. One that another duty reads is its maker's.
-    const isMade = outputs.some((globs) => globs.matches(path));
-    if (!isFile || (isMade && !declared.has(path))) files.delete(path);
-    if (isMade) declared.delete(path);
+    if (!isFile || makers.some(([reads, makes]) => makes.matches(path) && !reads.matches(path))) files.delete(path);
   }
   return { files, declared };
 }

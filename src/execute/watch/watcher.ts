@@ -11,7 +11,7 @@ import { OwnWrites, type Phase } from "./own_writes.ts";
 
 /** How long a run may take to stop before it is assumed to be busy, and gets a signal. */
 const STOP_SECONDS = 5;
-const EVERYTHING: Interest = { inputs: [], outputs: [], files: [], wholeProject: true };
+const EVERYTHING: Interest = { inputs: [], makers: [], files: [], wholeProject: true };
 
 /** Runs `args` again and again. Each run is a process of its own, since a module that was imported cannot be reloaded. */
 export class Watcher {
@@ -67,31 +67,38 @@ export class Watcher {
   async #nextChange(link: WatcherEnd, exited: Promise<number>): Promise<Change[]> {
     const { interrupted } = this.#relay;
     const began = Date.now();
-    let state: Phase["state"] = "running";
-    let hasFinished = false;
-    const finished = link.go().then(async (isParked) => {
-      if (!isParked) await exited;
-      hasFinished = true;
-    });
-    exited.then(() => state = "idle");
-    const changes = async (state: Phase["state"]) =>
-      this.#ownWrites.foreign(await this.#changes.take(), { began, state });
-
-    // A run that looks like ending soon is left to end. Only one that goes on, such as a server, is cut short.
-    await abortable(settlesWithin(finished, this.#usualSeconds * 1.5 + 1), interrupted);
-    for (let isAnnounced = false, isFirst = true; true; isFirst = false) {
-      const justFinished = hasFinished && !isAnnounced;
-      if (justFinished) this.#usualSeconds = (Date.now() - began) / 1000;
-      else if (!hasFinished) this.#usualSeconds = 0;
-      const found = await changes(justFinished ? "finished" : isFirst ? "starting" : state);
+    const changes = async (state: Phase["state"]) => {
       interrupted.throwIfAborted();
-      if (found.length > 0) return justFinished || isFirst ? await this.#restOfBurst(found) : found;
-      if (justFinished) isAnnounced = true, this.reporter.warn("watching for changes");
-      await Promise.race([this.#changes.stirred(interrupted), isAnnounced ? new Promise(ignore) : finished]);
+      return this.#ownWrites.foreign(await this.#changes.take(), { began, state });
+    };
+    // A run has finished when it has exited, or has only jobs left.
+    const finished = link.go().then((isParked) => isParked ? undefined : exited);
+
+    // One that looks like finishing soon is left to. Only one that goes on, such as a server, is cut short.
+    const patience = this.#usualSeconds * 1.5 + 1;
+    this.#usualSeconds = 0;
+    let hasFinished = await abortable(settlesWithin(finished, patience), interrupted);
+    for (let state: Phase["state"] = "starting"; !hasFinished; state = "running") {
+      const found = await changes(state);
+      if (found.length > 0) return await this.#restOfBurst(found);
+      hasFinished = await Promise.race([
+        finished.then(() => true),
+        this.#changes.stirred(interrupted).then(() => false),
+      ]);
     }
+    this.#usualSeconds = (Date.now() - began) / 1000;
+    let found = await changes("finished");
+    if (found.length > 0) return await this.#restOfBurst(found);
+
+    this.reporter.warn("watching for changes");
+    while (found.length === 0) {
+      await this.#changes.stirred(interrupted);
+      found = await changes(await settlesWithin(exited, 0) ? "idle" : "running");
+    }
+    return found;
   }
 
-  /** A run can end in the middle of a burst of saves, and the rest of them must not cause a second one. */
+  /** A look can fall in the middle of a burst of saves, and the rest of them must not cause a second one. */
   async #restOfBurst(found: Change[]): Promise<Change[]> {
     await this.#changes.quiet(this.#relay.interrupted);
     await this.#changes.take();
