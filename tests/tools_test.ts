@@ -159,7 +159,7 @@ unixTest("deno's builders at work", async () => {
   assertMatch(await run(deno.doc({ json: true, files: ["a.ts"] })), /"A\."/);
   assertMatch(await run(deno.bench({ filter: "none", files: ["a_bench.ts"] })), /Runtime/);
   assertMatch(await run(deno.publish({ dryRun: true, allowDirty: true, setVersion: "2.0.0" })), /@a\/b@2.0.0/);
-  await run(deno.install({ config: "deno.json" }));
+  await run(deno.install({ frozenLockfile: true, config: "deno.json" }));
 }, ["npm"]);
 
 unixTest("npm's builders at work", async () => {

@@ -18,7 +18,7 @@ export const DENO = {
   coverage: { lcov: "switch", html: "switch", detailed: "switch", output: "value", files: "paths" },
   doc: { lint: "switch", html: "switch", json: "switch", name: "value", output: "value", files: "paths" },
   fmt: { check: "switch", ignore: "commas", lineWidth: "value", config: "value", quiet: "switch", files: "paths" },
-  install: { dev: "switch", frozen: "switch", config: "value", packages: "paths" },
+  install: { dev: "switch", frozenLockfile: "switch", config: "value", packages: "paths" },
   lint: { fix: "switch", json: "switch", compact: "switch", ignore: "commas", config: "value", files: "paths" },
   publish: { dryRun: "switch", allowDirty: "switch", allowSlowTypes: "switch", setVersion: "value", config: "value" },
   run: {
