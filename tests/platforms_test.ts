@@ -40,7 +40,10 @@ function throughRuntime(line) {
 Deno.test("cmd.exe quoting holds for a program, and for a .cmd shim that passes on %*", () => {
   const random = new Random(3);
   for (let i = 0; i < 2000; i++) {
-    const args = [random.pick(["%PATH%", "", '"&calc', "a\\", 'a\\"b']), ...random.list(4, () => random.text(/\n/))];
+    const args = [
+      random.pick(["%PATH%", "%PATH:a=b%", "", '"&calc', "a\\", 'a\\"b']),
+      ...random.list(4, () => random.text(/\n/)),
+    ];
     const line = throughCmd(args.map((arg) => quote(arg, "cmd")).join(" "));
     assertEquals(throughRuntime(line), args);
     assertEquals(throughRuntime(throughCmd(line, false)), args);

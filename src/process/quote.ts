@@ -35,5 +35,6 @@ function quoteForCmd(text: string): string {
   if (/[\r\n]/.test(text)) throw new DutyError(`cmd.exe cannot pass on a line break, got ${JSON.stringify(text)}`);
   if (/^[\w@+:./\\-]+$/.test(text)) return text;
   const quoted = `"${text.replace(/(\\*)"/g, '$1$1""').replace(/(\\+)$/, "$1$1")}"`;
-  return quoted.replace(/[()%!^"<>&|;,=\s]/g, "^$&");
+  // A caret cannot hide `%`, but it spoils the variable's name. The colon is here for `%NAME:a=b%`.
+  return quoted.replace(/[()%:!^"<>&|;,=\s]/g, "^$&");
 }
