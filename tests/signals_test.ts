@@ -36,18 +36,18 @@ for (const [sender, send] of [["its group", "signalGroup"], ["duty alone", "sign
       assertEquals([survivors(project), project.log], [[], ["cleaned"]]);
     });
   }
-
-  unixTest(`a second SIGINT to ${sender} kills`, async () => {
-    await using project = new Project(COUNTING_DUTY, COUNTING_CHILD);
-    const running = project.start("go");
-    await until(() => project.log.includes("ready"));
-    running[send]("SIGINT");
-    await until(() => project.log.includes("SIGINT"));
-    running[send]("SIGINT");
-    assertOutcome(await running.done, { code: 130, stdout: /interrupted\n✓ Clean-up\n$/ });
-    assert(!project.log.includes("child done"));
-  });
 }
+
+unixTest("a second SIGINT kills", async () => {
+  await using project = new Project(COUNTING_DUTY, COUNTING_CHILD);
+  const running = project.start("go");
+  await until(() => project.log.includes("ready"));
+  running.signal("SIGINT");
+  await until(() => project.log.includes("SIGINT"));
+  running.signal("SIGINT");
+  assertOutcome(await running.done, { code: 130, stdout: /interrupted\n✓ Clean-up\n$/ });
+  assert(!project.log.includes("child done"));
+});
 
 unixTest("neither nofail, retries nor a catch carries on after Ctrl-C", async () => {
   await using project = new Project(`export const go = duty(async (ctx) => {

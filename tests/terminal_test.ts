@@ -17,7 +17,10 @@ onTerminal(
   async (terminal, project) => {
     terminal.start("duty go next");
     await interruptOnce(project, () => terminal.press("C-c"), () => terminal.finish());
-    assertEquals(await terminal.finish(), "✗ Child (130) interrupted\n✓ Clean-up\nexit 130");
+    assertMatch(
+      await terminal.finish(),
+      /^(duty: still stopping.*\n)?✗ Child \(130\) interrupted\n✓ Clean-up\nexit 130$/,
+    );
   },
   { files: COUNTING_CHILD },
 );
@@ -145,3 +148,13 @@ onTerminal(
     assertEquals([await terminal.finish(), project.log], ["sudo password:\nexit 0", ["s3cret"]]);
   },
 );
+
+onTerminal("duty says why it waits, and a second Ctrl-C kills", COUNTING_DUTY, async (terminal, project) => {
+  terminal.start("duty go");
+  await until(() => project.log.includes("ready"));
+  terminal.press("C-c");
+  await terminal.shows(/^duty: still stopping. Press Ctrl-C again/);
+  terminal.press("C-c");
+  assertMatch(await terminal.finish(), /^duty: .*\n✗ Child \(130\) interrupted\n✓ Clean-up\nexit 130$/);
+  assert(!project.log.includes("child done"));
+}, { files: COUNTING_CHILD });

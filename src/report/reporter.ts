@@ -93,6 +93,14 @@ export class Reporter {
     this.#annotate("error", text, { title: duty ?? this.program, ...isReported ? {} : placeOf(error), output });
   }
 
+  /** Tells someone at a terminal why duty has not ended yet. */
+  hintAtKilling(interrupt: unknown): void {
+    if (!this.#channels.stderr.isTerminal) return;
+    this.#progress?.clear();
+    this.#wipeCtrlC(interrupt);
+    this.warn("still stopping. Press Ctrl-C again to kill what is running");
+  }
+
   noticeOnce(message: string): void {
     if (!this.#noticed.has(message)) this.warn(message);
     this.#noticed.add(message);

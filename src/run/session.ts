@@ -1,7 +1,10 @@
-import { sleep } from "../core/wait.ts";
+import { after, onAbort, sleep } from "../core/wait.ts";
 import { Interrupts } from "../process/interrupts.ts";
 import type { Reporter } from "../report/reporter.ts";
 import { Pending } from "./pending.ts";
+
+/** After a signal, a longer wait than this needs explaining. */
+const HINT_SECONDS = 2;
 
 /** What all the commands of one invocation share. */
 export class Session {
@@ -12,12 +15,17 @@ export class Session {
   readonly jobs: Set<{ stop(): Promise<unknown> }> = new Set();
   /** Jobs' failures that nobody has joined. */
   readonly unclaimed: Set<unknown> = new Set();
+  #callOffHint?: () => void;
 
   constructor(
     readonly reporter: Reporter,
     /** Fails the whole invocation. */
     readonly fail: (error: unknown) => void,
-  ) {}
+  ) {
+    onAbort(this.interrupts.first, (reason) => {
+      this.#callOffHint = after(HINT_SECONDS, () => reporter.hintAtKilling(reason));
+    });
+  }
 
   /** Ends all that still runs, and passes failures that nobody has seen to `fail`. */
   async close(): Promise<void> {
@@ -26,6 +34,7 @@ export class Session {
     this.unclaimed.forEach((error) => this.fail(error));
     // The pause lets a rejection that nobody handles come to light, before the process exits.
     await Promise.all([this.interrupts.close(), sleep(0)]);
+    this.#callOffHint?.();
     this.reporter.close();
   }
 }
