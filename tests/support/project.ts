@@ -60,7 +60,7 @@ export class Project {
   }
 
   get log() {
-    return this.exists("log") ? this.read("log").trimEnd().split("\n") : [];
+    return this.exists("log") ? this.read("log").split("\n").slice(0, -1) : [];
   }
 
   /** The test's own environment, less what would change duty's behaviour. */
