@@ -12,8 +12,8 @@ function withDuty(code: string, args: string[], more: Partial<Contender> = {}): 
   return { files, command: [...DUTY, ...args], ...more };
 }
 
-function bareScript(code: string, proof?: RegExp): Contender {
-  return { files: { "bare.ts": code }, command: [Deno.execPath(), "run", "-A", "bare.ts"], proof };
+function bareScript(code: string): Contender {
+  return { files: { "bare.ts": code }, command: [Deno.execPath(), "run", "-A", "bare.ts"] };
 }
 
 function packageJson(fields: object): Record<string, string> {

@@ -1,5 +1,6 @@
 // Builds the standalone binaries, with their archives and SHA-256 sums.
 import { type Context, tools } from "../mod.ts";
+import { digest } from "../src/core/digest.ts";
 import { stageBundle } from "./bundle.ts";
 
 export const TARGETS = [
@@ -39,9 +40,8 @@ function zip(): string[] {
 
 async function writeSums(folder: string): Promise<void> {
   const archives = [...Deno.readDirSync(folder)].map(({ name }) => name).filter((name) => /\.(zip|gz)$/.test(name));
-  const lines = archives.sort().map(async (name) => {
-    const sum = await crypto.subtle.digest("SHA-256", await Deno.readFile(`${folder}/${name}`));
-    return `${new Uint8Array(sum).toHex()}  ${name}\n`;
-  });
+  const lines = archives.sort().map(async (name) =>
+    `${await digest(await Deno.readFile(`${folder}/${name}`))}  ${name}\n`
+  );
   await Deno.writeTextFile(`${folder}/SHA256SUMS`, (await Promise.all(lines)).join(""));
 }

@@ -1,5 +1,5 @@
 // `duty()` joins a definition, which is plain data, to the executor that `.run()` needs.
-import { checkValue, shape } from "./core/shape.ts";
+import { checkValue, FUNCTION } from "./core/shape.ts";
 import { type Body, Definition } from "./define/definition.ts";
 import type { Duty, DutyOptions } from "./define/duty_types.ts";
 import type { Arguments, Given, Params } from "./define/param_types.ts";
@@ -37,6 +37,6 @@ export function duty<P extends Params = Record<never, never>, Value = void>(
 ): Duty<Given<P>, Awaited<Value>>;
 export function duty(first: string | DutyOptions | Body, body?: unknown): unknown {
   if (typeof first === "function") return new RunnableDuty({}, first);
-  if (body !== undefined) checkValue("a duty's body", body, shape("a function", (it) => typeof it === "function"));
+  if (body !== undefined) checkValue("a duty's body", body, FUNCTION);
   return new RunnableDuty(typeof first === "string" ? { description: first } : first, body as Body | undefined);
 }

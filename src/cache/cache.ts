@@ -1,4 +1,4 @@
-import { messageOf, Stopped } from "../core/error.ts";
+import { messageOf, reasonOf, Stopped } from "../core/error.ts";
 import { ignore } from "../core/wait.ts";
 import { reachable, type Task } from "../execute/plan.ts";
 import type { Reporter } from "../report/reporter.ts";
@@ -126,7 +126,7 @@ export class Cache {
       return await action();
     } catch (error) {
       if (error instanceof Stopped) throw error;
-      this.reporter.noticeOnce(`warning: cannot write to .duty: ${messageOf(error).split(" (os ")[0]}`);
+      this.reporter.noticeOnce(`warning: cannot write to .duty: ${reasonOf(error)}`);
     }
   }
 }

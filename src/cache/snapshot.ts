@@ -53,9 +53,13 @@ export function listing(items: readonly Item[]): string {
   return items.map(([path, content]) => `${path}\0${content}\0`).join("");
 }
 
+export function contentsByPath(items: readonly Item[]): Map<string, string> {
+  return new Map(items.map(([path, content]) => [path, content]));
+}
+
 /** The first difference, such as `src/a.ts changed (and 2 more)`. */
 export function difference(before: readonly Item[], now: readonly Item[]): string | undefined {
-  const old = new Map(before.map(([path, content]) => [path, content]));
+  const old = contentsByPath(before);
   const changes = now.flatMap(([path, content]) => {
     const was = old.get(path);
     old.delete(path);

@@ -48,14 +48,14 @@ export class State {
 
   /** Nothing if there is no record or it is damaged. */
   async read(id: string): Promise<LastRun | undefined> {
-    const run = readJson(this.path("duties", `${await digest(id)}.json`));
+    const run = readJson(this.path("duties", await recordName(id)));
     const isWhole = run?.duty === id && isPlainObject(run.facts) && isItems(run.inputs) && isItems(run.outputs);
     return isWhole ? run as unknown as LastRun : undefined;
   }
 
   /** Replaces the record in one step. If that fails, no record is left. */
   async write(id: string, run: LastRun): Promise<void> {
-    const path = this.writable("duties", `${await digest(id)}.json`);
+    const path = this.writable("duties", await recordName(id));
     let draft = "";
     try {
       Deno.writeTextFileSync(draft = this.temporary(), JSON.stringify({ version: FORMAT, duty: id, ...run }));
@@ -72,7 +72,7 @@ export class State {
     const probe = this.writable("duties", `${Deno.pid}.probe`);
     Deno.writeTextFileSync(probe, "");
     Deno.removeSync(probe);
-    Deno.utimeSync(this.path("duties", `${await digest(id)}.json`), new Date(), new Date());
+    Deno.utimeSync(this.path("duties", await recordName(id)), new Date(), new Date());
   }
 
   /** Deletes what was used longest ago until the rest fits the limit. */
@@ -91,6 +91,10 @@ export class State {
       else discard(path);
     }
   }
+}
+
+async function recordName(id: string): Promise<string> {
+  return `${await digest(id)}.json`;
 }
 
 export function onDisk(bytes: number): number {

@@ -1,7 +1,7 @@
 import { dirname, isWindows, resolve } from "../core/path.ts";
 import { digest } from "../core/digest.ts";
 import type { Globs } from "./globs.ts";
-import { contentOf, isItems, type Item, listing } from "./snapshot.ts";
+import { contentOf, contentsByPath, isItems, type Item, listing } from "./snapshot.ts";
 import { discard, FORMAT, onDisk, readJson, type State } from "./state.ts";
 import { inspect } from "./walk.ts";
 
@@ -51,7 +51,7 @@ export class StoredOutputs {
     if (!isItems(items) || manifest?.digest !== await digest(listing(items))) return undefined;
     if (!items.every(([path]) => staysInside(path) && globs.matches(path))) return undefined;
 
-    const [wanted, present, ours] = [items, current, disposable].map((list) => new Map(list.map(([p, c]) => [p, c])));
+    const [wanted, present, ours] = [items, current, disposable].map(contentsByPath);
     const surplus = current.filter(([path]) => !wanted.has(path));
     if (surplus.some(([path, content]) => ours.get(path) !== content)) return undefined;
     for (const [path] of surplus.reverse()) Deno.removeSync(this.#target(path));

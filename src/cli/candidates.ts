@@ -7,13 +7,14 @@ import { summaryOf } from "./list.ts";
 import { flagsIn, MissingValue, spellingsOf, splitAssignment } from "./words.ts";
 
 export type Candidate = readonly [word: string, description?: string];
+export type Load = (options: Options) => Promise<Registry>;
 
 /** What may stand where `current` does, after the words `before`. None means that the shell should offer files. */
 export async function candidatesFor(
   before: readonly string[],
   current: string,
   flags: readonly Flag[],
-  load: (options: Options) => Promise<Registry | undefined>,
+  load: Load,
 ): Promise<Candidate[]> {
   try {
     const [options, words] = parseGlobalFlags(before, flags);
@@ -21,7 +22,6 @@ export async function candidatesFor(
     const last = flagsIn(before.at(-1) ?? "", flags)?.at(-1);
     if (words.length === 0 && last?.flag.optional === true && last.flag.choices) return valuesOf(last.flag);
     const registry = await load(options);
-    if (!registry) return [];
     if (words.length === 0 && options.list === "") return namespacesOf(registry);
     const call = parseCalls(words, registry).at(-1);
     return call ? afterDuty(call, current, registry) : dutiesOf(registry);
@@ -56,7 +56,7 @@ function valuesOf(flag: Spelling | undefined, prefix = ""): Candidate[] {
 
 function dutiesOf(registry: Registry): Candidate[] {
   return registry.namespaces.flatMap((namespace): Candidate[] => [
-    ...namespace.parent && namespace.default ? [[namespace.prefix.slice(0, -1), summaryOf(namespace)] as const] : [],
+    ...namespace.parent && namespace.default ? [[namespace.fullName, summaryOf(namespace)] as const] : [],
     ...namespace.entries.flatMap((entry) =>
       [entry.name, ...entry.aliases].map((name) => [namespace.prefix + name, summaryOf(entry)] as const)
     ),
@@ -64,5 +64,5 @@ function dutiesOf(registry: Registry): Candidate[] {
 }
 
 function namespacesOf(registry: Registry): Candidate[] {
-  return registry.namespaces.slice(1).map((namespace) => [namespace.prefix.slice(0, -1), summaryOf(namespace)]);
+  return registry.namespaces.slice(1).map((namespace) => [namespace.fullName, summaryOf(namespace)]);
 }

@@ -39,7 +39,7 @@ export function explainSettings({ registry, settings, source, files }: Project):
     if (!namespace.parent) return linesOf(namespace);
     const inherited = linesOf(namespace.parent);
     const own = linesOf(namespace).filter((line) => !inherited.includes(line));
-    return own.map((line) => `in ${namespace.prefix.slice(0, -1)}: ${line}`);
+    return own.map((line) => `in ${namespace.fullName}: ${line}`);
   });
   return [`duties from ${source}`, ...files.map((file) => `read ${file}`), ...lines];
 }

@@ -14,7 +14,7 @@ export function programHelp(program: string, flags: readonly Flag[], style: Styl
   return [`${style.bold("Usage:")} ${program} [FLAGS] [DUTY [DUTY_FLAGS] [PARAMETERS]]...`, ...groups].join("\n\n");
 }
 
-/** The help of a duty, or of a namespace that has no default duty. */
+/** The help of a duty, or of a namespace and its default duty. */
 export function helpFor(name: string, program: string, registry: Registry, style: Style): string {
   const namespace = registry.findNamespace(name);
   if (!namespace) return dutyHelp(registry.get(name), program, style);

@@ -1,5 +1,6 @@
-import { DutyError, messageOf } from "../core/error.ts";
+import { DutyError, reasonOf } from "../core/error.ts";
 import { stat } from "../core/path.ts";
+import { ENDINGS } from "../load/locate.ts";
 
 const STARTER = `// deno-lint-ignore-file no-import-prefix no-unversioned-import
 import { duty, sh } from "jsr:@x/duty";
@@ -13,14 +14,15 @@ export const all = duty({ description: "Do everything.", pre: [hello] });
 `;
 
 /** Writes a starter dutyfile, never over another, and returns what to tell the user. */
-export function init(file = "dutyfile.ts", isDefault = file === "dutyfile.ts"): string {
+export function init(file = "dutyfile.ts"): string {
+  const isDefault = file === "dutyfile.ts";
   // A new dutyfile.ts would hide a dutyfile.js.
-  const existing = [file, ...isDefault ? ["dutyfile.js", "dutyfile.mts", "dutyfile.mjs"] : []].find(stat);
+  const existing = (isDefault ? ENDINGS.map((ending) => `dutyfile${ending}`) : [file]).find(stat);
   if (existing) throw new DutyError(`${existing} already exists`);
   try {
     Deno.writeTextFileSync(file, STARTER, { createNew: true });
   } catch (error) {
-    throw new DutyError(`cannot write ${file}: ${messageOf(error).split(" (os ")[0]}`);
+    throw new DutyError(`cannot write ${file}: ${reasonOf(error)}`);
   }
   return [
     `Wrote ${file}. Try: duty ${isDefault ? "" : `-d ${file} `}hello`,

@@ -10,7 +10,7 @@ export function formatList(registry: Registry, { list, listDepth, listFormat }: 
   const root = list ? registry.findNamespace(list) : registry.root;
   if (!root) {
     throw new DutyError(
-      unknown("namespace", list!, registry.namespaces.slice(1).map(({ prefix }) => prefix.slice(0, -1))),
+      unknown("namespace", list!, registry.namespaces.slice(1).map(({ fullName }) => fullName)),
     );
   }
   const depth = listDepth ?? Infinity;

@@ -114,7 +114,7 @@ export class Program {
   async #complete(shell: string, words: string[]): Promise<string> {
     const { completeLine, completeWords } = await import("./complete.ts");
     console.log = console.info = ignore; // What a dutyfile prints as it loads would become candidates.
-    let loading: Promise<Registry | undefined> | undefined;
+    let loading: Promise<Registry> | undefined;
     const load = (options: Options) =>
       loading ??= Promise.try(async () => {
         const place = this.#locate(options);

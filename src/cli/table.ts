@@ -4,7 +4,7 @@ export type Row = readonly [left: string, right: string];
 const WIDEST_LEFT = 34;
 
 /** Two indented columns. `paint` colours the left one. */
-export function table(rows: readonly Row[], paint: (text: string) => string = String): string[] {
+export function table(rows: readonly Row[], paint: (text: string) => string): string[] {
   const width = rows.reduce((most, [{ length }]) => length > WIDEST_LEFT ? most : Math.max(most, length), 0);
   return rows.map(([left, right]) => {
     const gap = left.length > width ? `\n${" ".repeat(width + 4)}` : " ".repeat(width - left.length + 2);

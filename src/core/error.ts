@@ -67,6 +67,11 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+/** Why the system refused, without the error number, call and path that Deno appends. */
+export function reasonOf(error: unknown): string {
+  return messageOf(error).split(" (os ")[0];
+}
+
 export function exitCodeOf(error: unknown): number {
   return error instanceof DutyError ? error.exitCode : 1;
 }

@@ -3,6 +3,9 @@
 
 export const isWindows: boolean = Deno.build.os === "windows";
 
+/** Where programs are looked for if PATH is not set. */
+export const DEFAULT_PATH = "/usr/local/bin:/usr/bin:/bin";
+
 const windows = isWindows
   ? { path: globalThis.process.getBuiltinModule("node:path"), url: globalThis.process.getBuiltinModule("node:url") }
   : undefined;

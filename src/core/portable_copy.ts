@@ -19,7 +19,11 @@ export async function portableCopy(module: string, deno: string): Promise<string
       Deno.mkdirSync(dirname(resolve(work, name)), { recursive: true });
       Deno.writeTextFileSync(resolve(work, name), text);
     }
-    if (!IS_BUNDLE) await bundle(deno, work, `${sources ? "./" : LIBRARY_URL}${module}${import.meta.url.slice(-3)}`);
+    if (!IS_BUNDLE) {
+      const imports = Object.fromEntries(Object.entries(PACKAGES).map(([name, { target }]) => [name, target]));
+      Deno.writeTextFileSync(resolve(work, "deno.json"), JSON.stringify({ imports, nodeModulesDir: "none" }));
+      await bundle(deno, work, `${sources ? "./" : LIBRARY_URL}${module}${import.meta.url.slice(-3)}`, "duty.js");
+    }
     Deno.renameSync(resolve(work, "duty.js"), path);
     return toFileUrl(path).href;
   } finally {
@@ -27,16 +31,11 @@ export async function portableCopy(module: string, deno: string): Promise<string
   }
 }
 
-/** The arguments of the `deno` command that turns the module `entry` into the one file `output`. */
-export function bundleArguments(entry: string, output: string): string[] {
+/** Has the program `deno` turn the module `entry` into the one file `output`, under the config in `cwd`. */
+export async function bundle(deno: string, cwd: string | URL, entry: string, output: string): Promise<void> {
   // For browsers, because for Deno the bundle would begin by loading node:module, which doubles the start-up time.
-  return ["bundle", "--quiet", "--no-lock", "--platform=browser", "--external=node:*", "--output", output, entry];
-}
-
-async function bundle(deno: string, cwd: string, entry: string): Promise<void> {
-  const imports = Object.fromEntries(Object.entries(PACKAGES).map(([name, { target }]) => [name, target]));
-  Deno.writeTextFileSync(resolve(cwd, "deno.json"), JSON.stringify({ imports, nodeModulesDir: "none" }));
-  const { success, stderr } = await new Deno.Command(deno, { args: bundleArguments(entry, "duty.js"), cwd }).output();
+  const args = ["bundle", "--quiet", "--no-lock", "--platform=browser", "--external=node:*", "--output", output, entry];
+  const { success, stderr } = await new Deno.Command(deno, { args, cwd }).output();
   if (!success) throw new Error(new TextDecoder().decode(stderr).trim());
 }
 

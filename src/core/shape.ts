@@ -17,6 +17,7 @@ export const BOOLEAN = shape("true or false", (value) => typeof value === "boole
 export const STRING = shape("a string", (value) => typeof value === "string");
 export const STRINGS = listOf("a list of strings", STRING.test);
 export const OBJECT = shape("an object", isPlainObject);
+export const FUNCTION = shape("a function", (value) => typeof value === "function");
 export const COUNT = shape("a whole number", (value) => Number.isInteger(value) && Number(value) >= 0);
 export const SECONDS = shape("a number of seconds", (value) => typeof value === "number" && value >= 0);
 

@@ -7,6 +7,8 @@ import { Definition } from "./definition.ts";
 export interface Namespace {
   /** Its own part of the name. The root's is the name of the dutyfile. */
   readonly name: string;
+  /** Empty at the root. */
+  readonly fullName: string;
   /** What the full names of its members start with: `docs.`, or nothing at the root. */
   readonly prefix: string;
   readonly parent?: Namespace;
@@ -34,7 +36,7 @@ export class Registry {
   readonly #entries = new Map<Definition, Entry>();
 
   constructor(source: object, name = "dutyfile") {
-    this.root = this.#build(source, { name, prefix: "" }, [source]);
+    this.root = this.#build(source, { name, fullName: "" }, [source]);
   }
 
   get namespaces(): Namespace[] {
@@ -67,9 +69,10 @@ export class Registry {
     return this.#namespaces.get(kebab(name));
   }
 
-  #build(source: object, place: Pick<Namespace, "name" | "prefix" | "parent">, ancestors: object[]): Namespace {
+  #build(source: object, place: Pick<Namespace, "name" | "fullName" | "parent">, ancestors: object[]): Namespace {
     const { members, options: { default: main, description, config } } = toCollection(source);
-    const namespace: Namespace = { ...place, description, config, entries: [], children: [] };
+    const prefix = place.parent ? `${place.fullName}.` : "";
+    const namespace: Namespace = { ...place, prefix, description, config, entries: [], children: [] };
     const exported = Object.entries(members);
     for (const [key, duty] of exported) if (duty instanceof Definition) this.#add(namespace, key, duty);
     if (typeof main === "string") namespace.default = this.get(main, namespace);
@@ -78,13 +81,13 @@ export class Registry {
     }
     for (const [key, member] of exported) {
       if (!(member instanceof Group || isModule(member)) || ancestors.includes(member)) continue;
-      const path = namespace.prefix + kebab(key);
-      const child = this.#build(member, { name: kebab(key), prefix: `${path}.`, parent: namespace }, [
+      const path = prefix + kebab(key);
+      const child = this.#build(member, { name: kebab(key), fullName: path, parent: namespace }, [
         ...ancestors,
         member,
       ]);
       if (child.entries.length + child.children.length === 0) continue;
-      const origin = `namespace ${namespace.prefix}${key}`;
+      const origin = `namespace ${prefix}${key}`;
       const rival = this.#names.get(path)?.origin ?? (this.#namespaces.has(path) && `namespace ${path}`);
       if (rival) throw conflict(path, rival, origin);
       if (child.default) this.#names.set(path, { entry: child.default, origin });

@@ -26,12 +26,18 @@ export const BOOLEAN: ValueType = {
   ...is.BOOLEAN,
   name: "boolean",
   choices: ["true", "false"],
-  parse: (text) => !/^(|0|off|n|no|false)$/i.test(text),
+  parse: (text) => readBoolean(text) ?? true,
 };
+
+/** Nothing if the text says neither yes nor no. */
+export function readBoolean(text: string): boolean | undefined {
+  if (/^(1|y|yes|on|true)$/i.test(text)) return true;
+  if (/^(|0|n|no|off|false)$/i.test(text)) return false;
+}
 
 /** Where any other word could be meant for something else, only these count as a boolean. */
 export function isBooleanWord(text: string): boolean {
-  return /^(1|0|y|n|yes|no|on|off|true|false)$/i.test(text);
+  return text !== "" && readBoolean(text) !== undefined;
 }
 
 export function choiceOf(values: readonly (string | number)[]): ValueType {

@@ -59,7 +59,6 @@ export class Executor {
     const { config = {}, ...policy } = this.#options;
     const settings = new Settings("duty", [], [{ source: "the Executor", values: config }]);
     const configOf = settings.configOf.bind(settings);
-    configOf(this.#registry.root);
 
     await isolateScopes();
     const reporter = new Reporter();

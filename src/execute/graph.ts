@@ -1,5 +1,5 @@
 import { show } from "../core/shape.ts";
-import { type Node, reachable, type Task } from "./plan.ts";
+import { type Node, reachable, type Task, ungrouped } from "./plan.ts";
 
 /** The plan as a tree. Below each duty stand its `pre` and then its `post`, in the order in which they run. */
 export function graphAsTree(roots: readonly Task[]): string {
@@ -27,16 +27,12 @@ export function graphAsMermaid(roots: readonly Task[]): string {
   const idOf = (node: Node) => ids.get(node) ?? ids.set(node, `n${ids.size}`).get(node);
   const edges = [...reachable(roots)].flatMap((task) => {
     const id = idOf(task);
-    const pre = leaves(task.pre).map((node) => `  ${idOf(node)} --> ${id}`);
-    return [...pre, ...leaves(task.post).map((node) => `  ${id} -.-> ${idOf(node)}`)];
+    const pre = ungrouped(task.pre).map((node) => `  ${idOf(node)} --> ${id}`);
+    return [...pre, ...ungrouped(task.post).map((node) => `  ${id} -.-> ${idOf(node)}`)];
   });
   const escape = (text: string) => text.replace(/["#<>&`]/g, (character) => `#${character.charCodeAt(0)};`);
   const nodes = [...ids].map(([node, id]) => `  ${id}["${escape(labelOf(node))}"]`);
   return ["flowchart TD", ...nodes, ...new Set(edges)].join("\n");
-}
-
-function leaves(nodes: readonly Node[]): Node[] {
-  return nodes.flatMap((node) => node.kind === "parallel" ? leaves(node.nodes) : [node]);
 }
 
 function labelOf(node: Node): string {

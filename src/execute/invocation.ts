@@ -55,10 +55,11 @@ export class Invocation implements Stage {
 
   constructor(private readonly planner: Planner, private readonly policy: Policy, reporter: Reporter) {
     ({ invokedFrom: this.invokedFrom, configOf: this.configOf } = policy);
+    // Before the session, which takes over signals, because bad settings throw.
+    this.#settings = { ...policy.configOf(planner.registry.root).tasks, ...policy.noDedupe && { dedupe: false } };
     this.session = new Session(reporter, (error) => this.fail(error));
     this.slots = new Slots(policy.jobs ?? navigator.hardwareConcurrency);
     this.#attempt = new Attempt(this.session.interrupts.first, policy.keepGoing ?? false);
-    this.#settings = { ...policy.configOf(planner.registry.root).tasks, ...policy.noDedupe && { dedupe: false } };
   }
 
   /** Fails the invocation from outside any duty. */

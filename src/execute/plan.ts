@@ -24,9 +24,14 @@ export type Node =
   | { readonly kind: "function"; readonly call: (ctx: Context) => unknown }
   | { readonly kind: "parallel"; readonly nodes: readonly Node[] };
 
+/** `nodes`, with each parallel group replaced by its members. */
+export function ungrouped(nodes: readonly Node[]): Node[] {
+  return nodes.flatMap((node) => node.kind === "parallel" ? ungrouped(node.nodes) : [node]);
+}
+
 /** The tasks among `nodes`, those in parallel groups too. */
 export function tasksIn(nodes: readonly Node[]): Task[] {
-  return nodes.flatMap((node) => node.kind === "parallel" ? tasksIn(node.nodes) : node.kind === "task" ? [node] : []);
+  return ungrouped(nodes).filter((node) => node.kind === "task");
 }
 
 /** `roots` and all that they lead to. */

@@ -3,12 +3,12 @@
 // before any of them runs, so that no top level ever runs twice.
 import { messageOf } from "../core/error.ts";
 import { VARIABLES } from "../core/meta.ts";
-import { dirname, fromFileUrl, resolve, stat, upward } from "../core/path.ts";
+import { dirname, fromFileUrl, stat } from "../core/path.ts";
 import { cachePath, portableCopy } from "../core/portable_copy.ts";
 import { Relay } from "../process/relay.ts";
 import { which } from "../process/which.ts";
 import type { Reporter } from "../report/reporter.ts";
-import { importMapFor } from "./import_map.ts";
+import { importMapFor, projectOf } from "./import_map.ts";
 import { isLibrary, isUnversioned, leadsToThisLibrary, type ModuleGraph, resolvePackage } from "./imports.ts";
 
 /** Resolves to the exit code of the other process, or to nothing if this one is to load the dutyfile. */
@@ -47,12 +47,6 @@ async function saved(json: string): Promise<string> {
   Deno.writeTextFileSync(`${path}.${Deno.pid}`, json);
   Deno.renameSync(`${path}.${Deno.pid}`, path);
   return path;
-}
-
-/** The nearest folder that has a config of Deno's or npm's. */
-function projectOf(folder: string): string | undefined {
-  const names = ["deno.json", "deno.jsonc", "package.json"];
-  return upward(folder).find((candidate) => names.some((name) => stat(resolve(candidate, name))));
 }
 
 async function canLoad({ entry, packages, computed }: ModuleGraph, project: string | undefined): Promise<boolean> {

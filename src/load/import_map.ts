@@ -5,6 +5,7 @@ import { parseJsonc } from "./jsonc.ts";
 import { readText } from "./text_file.ts";
 
 const DENO_CONFIGS = ["deno.json", "deno.jsonc"];
+const PROJECT_CONFIGS = [...DENO_CONFIGS, "package.json"];
 
 type Imports = Record<string, string>;
 
@@ -20,11 +21,13 @@ interface DenoConfig extends ImportMap {
 
 /** The modules that `entry` imports, through import maps too. */
 export function modulesOf(entry: string): ModuleGraph {
+  const entriesByFolder = new Map<string, [string, string][]>();
   // The runtime resolves only as this module would import. Any map above the importer may have a say.
   return scanImports(entry, (specifier, importer) => {
     if (isLibrary(specifier)) return [];
-    const maps = configsAbove(dirname(importer), [...DENO_CONFIGS, "package.json"]).map(absoluteMap);
-    const entries = maps.flatMap(({ imports, scopes }) => [imports, ...Object.values(scopes)]).flatMap(Object.entries);
+    const folder = dirname(importer);
+    const entries = entriesByFolder.get(folder) ?? configsAbove(folder, PROJECT_CONFIGS).flatMap(entriesOf);
+    entriesByFolder.set(folder, entries);
     const mapped = entries.filter(([name]) => name === specifier || (name.endsWith("/") && specifier.startsWith(name)));
     return [resolvePackage(specifier) ?? "", ...mapped.map(([name, target]) => target + specifier.slice(name.length))];
   });
@@ -38,8 +41,19 @@ export function importMapFor(project: string | undefined, extra: Imports): Impor
   return { imports: { ...imports, ...extra }, scopes };
 }
 
+/** The nearest folder that has a config of Deno's or npm's. */
+export function projectOf(folder: string): string | undefined {
+  return configsAbove(folder, PROJECT_CONFIGS).map(dirname).at(0);
+}
+
 function configsAbove(folder: string, names: readonly string[]): string[] {
   return [...upward(folder)].flatMap((above) => names.map((name) => resolve(above, name))).filter(stat);
+}
+
+/** All that a config maps, in any scope. */
+function entriesOf(configPath: string): [name: string, target: string][] {
+  const { imports, scopes } = absoluteMap(configPath);
+  return [imports, ...Object.values(scopes)].flatMap(Object.entries);
 }
 
 function absoluteMap(configPath: string): Required<ImportMap> {

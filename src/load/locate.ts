@@ -13,7 +13,7 @@ export interface Location {
   readonly workdir: string;
 }
 
-const ENDINGS = [".ts", ".js", ".mts", ".mjs"];
+export const ENDINGS = [".ts", ".js", ".mts", ".mjs"];
 
 export function locateDutyfile({ dutiesFile, collection, searchRoot = "." }: Search, cwd: string): Location {
   if (dutiesFile !== undefined) {

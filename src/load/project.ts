@@ -1,5 +1,5 @@
 import { DutyError } from "../core/error.ts";
-import { dirname, isWindows, resolve, toFileUrl } from "../core/path.ts";
+import { DEFAULT_PATH, dirname, isWindows, resolve, toFileUrl } from "../core/path.ts";
 import { Registry } from "../define/registry.ts";
 import { findConfigFiles } from "./config_search.ts";
 import type { Location } from "./locate.ts";
@@ -52,9 +52,13 @@ export async function loadProject(
   const registry = "file" in from
     ? new Registry(await import(/* untracked */ source), from.file.replace(/^.*[\\/]|\.\w+$/g, ""))
     : new Registry(from.duties, program);
-  await loadEnv(folder, currentSettings().configOf(registry.root).envFile);
+  let settings = currentSettings();
+  const { envFile } = settings.configOf(registry.root);
+  if (envFile !== undefined) {
+    await loadEnv(folder, envFile);
+    settings = currentSettings(); // The files may set variables that are settings.
+  }
 
-  const settings = currentSettings();
   for (const namespace of registry.namespaces) {
     settings.configOf(namespace);
     if (namespace.parent && namespace.config?.envFile) {
@@ -68,7 +72,7 @@ export async function loadProject(
 function enter(workdir: string, folder: string): void {
   if (workdir !== Deno.cwd()) Deno.chdir(workdir);
   if (Deno.env.has("PWD")) Deno.env.set("PWD", workdir);
-  const path = [resolve(folder, "node_modules", ".bin"), Deno.env.get("PATH") ?? "/usr/local/bin:/usr/bin:/bin"];
+  const path = [resolve(folder, "node_modules", ".bin"), Deno.env.get("PATH") ?? DEFAULT_PATH];
   // Last, so that commands find a `deno` even where duty was started by its full path.
   if (!Deno.build.standalone) path.push(dirname(Deno.execPath()));
   Deno.env.set("PATH", path.join(isWindows ? ";" : ":"));

@@ -3,6 +3,7 @@ import { kebab } from "../core/names.ts";
 import * as is from "../core/shape.ts";
 import { unknown } from "../core/suggest.ts";
 import type { Namespace } from "../define/registry.ts";
+import { readBoolean } from "../define/value_type.ts";
 import type { Config } from "../run/context.ts";
 import { merge } from "../run/layers.ts";
 import { RUN_OPTIONS } from "../run/options.ts";
@@ -45,22 +46,22 @@ export class Settings {
   layersOf(namespace?: Namespace): Layer[] {
     const modules: Layer[] = [];
     for (let level = namespace; level; level = level.parent) {
-      const source = `the config of ${level.prefix.slice(0, -1) || level.name}`;
+      const source = `the config of ${level.fullName || level.name}`;
       if (level.config) modules.unshift({ source, values: level.config });
     }
     const fmt = this.#variables.FAILPRINT_FORMAT;
     const format = fmt ? [{ source: "FAILPRINT_FORMAT", values: { run: { fmt } } }] : [];
     const lower = [DEFAULTS, ...[...format, ...modules, ...this.files].map(checked)];
-    return [...lower, ...[...this.#fromVariables(combine(lower)), ...this.overrides].map(checked)];
+    return [...lower, ...[...this.#fromVariables(lower), ...this.overrides].map(checked)];
   }
 
   /** A variable can set a known key, or one that a lower layer has, whose value then gives the type. */
-  #fromVariables(lower: Values): Layer[] {
+  #fromVariables(lower: readonly Layer[]): Layer[] {
     const names = Object.keys(this.#variables).filter((name) => name.startsWith(`${this.#prefix}_`));
     if (names.length === 0) return [];
     const keys = new Map<string, [string[], is.Shape]>();
     const offer = (path: string[], shape: is.Shape) => keys.set(variableName([this.#prefix, ...path]), [path, shape]);
-    for (const [path, value] of leaves(lower)) offer(path, shapeLike(value));
+    for (const [path, value] of leaves(combine(lower))) offer(path, shapeLike(value));
     for (const [section, shapes] of Object.entries(SECTIONS)) {
       for (const [key, shape] of Object.entries(shapes)) offer([section, key], shape);
     }
@@ -91,12 +92,11 @@ function shapeLike(value: unknown): is.Shape {
 }
 
 function readAs(shape: is.Shape, text: string, key: string): unknown {
-  const flag = /^(1|y|yes|on|true)$/i.test(text) ? true : /^(|0|n|no|off|false)$/i.test(text) ? false : undefined;
   let json: unknown;
   try {
     json = JSON.parse(text);
   } catch { /* It is plain text. */ }
-  const value = [text, flag, json].find((reading) => reading !== undefined && shape.test(reading));
+  const value = [text, readBoolean(text), json].find((reading) => reading !== undefined && shape.test(reading));
   if (value === undefined) is.checkValue(key, text, shape);
   return value;
 }

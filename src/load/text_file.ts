@@ -1,4 +1,4 @@
-import { DutyError, messageOf } from "../core/error.ts";
+import { DutyError, reasonOf } from "../core/error.ts";
 
 /** Reads a file as editors save it: UTF-8 or UTF-16, with or without a byte-order mark, with any line ends. */
 export function readText(path: string): string {
@@ -6,7 +6,7 @@ export function readText(path: string): string {
   try {
     bytes = Deno.readFileSync(path);
   } catch (error) {
-    throw new DutyError(error instanceof Deno.errors.NotFound ? "file not found" : messageOf(error).split(" (os ")[0]);
+    throw new DutyError(error instanceof Deno.errors.NotFound ? "file not found" : reasonOf(error));
   }
   const encoding = encodingOf(bytes);
   const tidy = (text: string) => text.replace(/\r+\n?/g, "\n");

@@ -1,4 +1,4 @@
-import { isWindows, resolve, stat } from "../core/path.ts";
+import { DEFAULT_PATH, isWindows, resolve, stat } from "../core/path.ts";
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -6,7 +6,7 @@ export type Environment = Readonly<Record<string, string | undefined>>;
 export function candidates(program: string, env: Environment, windows: boolean): string[] {
   if (!windows) {
     if (program.includes("/")) return [program];
-    return (env.PATH ?? "/usr/local/bin:/usr/bin:/bin").split(":").map((folder) => `${folder || "."}/${program}`);
+    return (env.PATH ?? DEFAULT_PATH).split(":").map((folder) => `${folder || "."}/${program}`);
   }
   const variable = (name: string) => Object.entries(env).findLast(([key]) => key.toUpperCase() === name)?.[1];
   const extensions = (variable("PATHEXT") ?? ".COM;.EXE;.BAT;.CMD").toLowerCase().split(";").filter(Boolean);

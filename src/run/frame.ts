@@ -1,6 +1,6 @@
 import { DutyError, messageOf } from "../core/error.ts";
 import { resolve, stat } from "../core/path.ts";
-import { checkOptions, checkValue, shape, STRING } from "../core/shape.ts";
+import { checkOptions, checkValue, FUNCTION, STRING } from "../core/shape.ts";
 import { abortable, ignore, settlesWithin } from "../core/wait.ts";
 import { type Command, type Target, targetOf } from "./command.ts";
 import type { Config, Context } from "./context.ts";
@@ -190,7 +190,7 @@ export class Frame {
   }
 
   #defer(cleanup: () => unknown): void {
-    checkValue("the clean-up of ctx.defer", cleanup, shape("a function", (value) => typeof value === "function"));
+    checkValue("the clean-up of ctx.defer", cleanup, FUNCTION);
     this.setup.session.interrupts.source.guard();
     this.#cleanups.push(cleanup);
   }

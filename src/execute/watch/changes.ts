@@ -1,5 +1,5 @@
 import { Globs } from "../../cache/globs.ts";
-import { type Item, snapshot } from "../../cache/snapshot.ts";
+import { contentsByPath, type Item, snapshot } from "../../cache/snapshot.ts";
 import { DutyError, messageOf } from "../../core/error.ts";
 import { dirname, resolve, shorten, stat, upward } from "../../core/path.ts";
 import { abortable, sleep } from "../../core/wait.ts";
@@ -65,7 +65,7 @@ export class Changes implements Disposable {
     const seen = this.#events;
     try {
       const { files, declared } = await listFiles(this.root, this.#interest!, () => this.#project.list());
-      const before = new Map(this.#known.map(([path, content]) => [path, content]));
+      const before = contentsByPath(this.#known);
       this.#known = await snapshot(this.root, files, this.#known);
       if (seen === this.#events && seen > 0) [this.#event, this.#events] = [Promise.withResolvers(), 0];
       const edited = this.#known.filter(([path, content]) => before.get(path) !== content).map(([path]) => path);
