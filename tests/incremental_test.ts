@@ -333,3 +333,18 @@ unixTest("a dutyfile that imports the library by path, this copy or another, can
     await project.expect("--why go", { stdout: "✓ go: up to date\n" });
   }
 }, ["git"]);
+
+unixTest("a config that cannot be read leaves the imports in doubt, and the duty runs", async () => {
+  await using project = new Project(BUILD, {
+    ...FILES,
+    "helper.ts": 'export { suffix } from "./lib/suffix.ts";',
+    "lib/suffix.ts": 'import "node:path"; export const suffix = "";',
+    "lib/deno.json": '{"importMap": "missing.json"}',
+  });
+  for (let run = 0; run < 2; run++) {
+    await project.expect("--why build", because("the import map of lib/deno.json cannot be read"));
+  }
+  project.write("lib/missing.json", "{}");
+  await project.expect("build", RAN);
+  await project.expect("build", FRESH);
+});

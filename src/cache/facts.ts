@@ -15,7 +15,7 @@ export interface Facts {
 
 /** The dutyfile and the local modules that it imports. */
 export async function codeFacts(source: string): Promise<Facts> {
-  const { local, packages, computed } = modulesOf(source);
+  const { local, packages, computed, unreadable } = modulesOf(source);
   if (local.size === 0) return { digests: {}, doubt: "its code is not in a local file" };
   const folder = dirname(fromFileUrl(source));
   const nameOf = (path: string) => relative(path, folder);
@@ -31,6 +31,7 @@ export async function codeFacts(source: string): Promise<Facts> {
   const isNewer = (time: number) => time >= performance.timeOrigin && time <= Date.now() + 1;
   const edited = [...local.keys()].find((path) => isNewer(Number(stat(path)?.mtime)));
   if (edited) return { digests, doubt: `${nameOf(edited)} was edited while duty ran` };
+  if (unreadable) return { digests, doubt: `the import map of ${nameOf(unreadable)} cannot be read` };
   return { digests, doubt: computed && `${nameOf(computed)} has an import() whose target cannot be known` };
 }
 

@@ -19,18 +19,28 @@ interface DenoConfig extends ImportMap {
   workspace?: unknown;
 }
 
-/** The modules that `entry` imports, through import maps too. */
-export function modulesOf(entry: string): ModuleGraph {
+/** The modules that `entry` imports, through import maps too. If a config's map is `unreadable`, there may be more. */
+export function modulesOf(entry: string): ModuleGraph & { unreadable?: string } {
+  let unreadable: string | undefined;
+  const tryEntriesOf = (config: string) => {
+    try {
+      return entriesOf(config);
+    } catch {
+      unreadable ??= config;
+      return [];
+    }
+  };
   const entriesByFolder = new Map<string, [string, string][]>();
   // The runtime resolves only as this module would import. Any map above the importer may have a say.
-  return scanImports(entry, (specifier, importer) => {
+  const graph = scanImports(entry, (specifier, importer) => {
     if (isLibrary(specifier)) return [];
     const folder = dirname(importer);
-    const entries = entriesByFolder.get(folder) ?? configsAbove(folder, PROJECT_CONFIGS).flatMap(entriesOf);
+    const entries = entriesByFolder.get(folder) ?? configsAbove(folder, PROJECT_CONFIGS).flatMap(tryEntriesOf);
     entriesByFolder.set(folder, entries);
     const mapped = entries.filter(([name]) => name === specifier || (name.endsWith("/") && specifier.startsWith(name)));
     return [resolvePackage(specifier) ?? "", ...mapped.map(([name, target]) => target + specifier.slice(name.length))];
   });
+  return { ...graph, unreadable };
 }
 
 /** The project's import map with `extra` added, in a form that holds from anywhere. Deno adds workspace members' own. */
