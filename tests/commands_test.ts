@@ -1,5 +1,15 @@
 import { assert, assertEquals } from "@std/assert";
-import { ANY, assertOutcome, gate, lines, Project, refused, scenario, unixTest } from "./support/project.ts";
+import {
+  ANY,
+  assertOutcome,
+  gate,
+  lines,
+  Project,
+  refused,
+  scenario,
+  scriptProject,
+  unixTest,
+} from "./support/project.ts";
 import { isAlive, until } from "./support/running.ts";
 
 const BOTH = `"echo out; echo err >&2; exit \${CODE:-0}"`;
@@ -291,12 +301,11 @@ Deno.test("2 GB of output leaves memory bounded", { ignore: Deno.build.os !== "l
 });
 
 unixTest("run() works in a plain script, whose uncaught failure prints no stack", async () => {
-  await using project = new Project(`console.log((await run("echo hi")).output.trim());
+  await using project = scriptProject(`console.log((await run("echo hi")).output.trim());
     console.log(await duty({ params: { n: 1 } }, (_, { n }) => n + 1).run({ n: 2 }));
     await run("exit 3").catch(() => console.log("caught"));
     await run("exit 4");`);
-  project.command = [project.command[0], "run", "-A", "--config", project.command[3].replace("cli.ts", "deno.json")];
-  await project.expect("dutyfile.ts", {
+  await project.expect("", {
     code: 4,
     stdout: lines("✓ echo hi", "hi", 3, "✗ exit 3 (3)", "caught", "✗ exit 4 (4)"),
   });

@@ -1,5 +1,5 @@
 import { assertEquals } from "@std/assert";
-import { ANY, DENO, lines, PRELUDE, Project, refused, ROOT, scenario, unixTest } from "./support/project.ts";
+import { ANY, lines, PRELUDE, Project, refused, scenario, scriptProject, unixTest } from "./support/project.ts";
 
 const says = (text, options = "") => `duty({ description: "${text}.", ${options} }, () => console.log("${text}"))`;
 const FILES = {
@@ -88,14 +88,8 @@ scenario(
   },
 );
 
-function script(code) {
-  const project = new Project(code);
-  project.command = [DENO, "run", "-A", "--config", `${ROOT}/deno.json`, project.path("dutyfile.ts")];
-  return project;
-}
-
 unixTest("an Executor maps each duty that ran to its value, and throws failures", async () => {
-  await using project = script(`
+  await using project = scriptProject(`
     const setup = duty((ctx) => ctx.config.greeting), a = duty({ pre: [setup] }, () => "a");
     const b = duty({ params: { x: 0 } }, (_, { x }) => x + 1), bad = duty((ctx) => ctx.run("exit 3"));
     const executor = new Executor(collection({ a, b, bad }, { default: a }), { config: { greeting: "hi", run: { silent: true } } });
@@ -107,7 +101,7 @@ unixTest("an Executor maps each duty that ran to its value, and throws failures"
 });
 
 unixTest("main() makes a program with a name, settings and completion of its own", async () => {
-  await using project = script(`const deploy = duty("Ship it.", (ctx) => console.log(ctx.config.region));
+  await using project = scriptProject(`const deploy = duty("Ship it.", (ctx) => console.log(ctx.config.region));
     await main({ name: "ops", version: "1.2.3", duties: { deploy } });`);
   project.write("ops.toml", 'region = "eu"');
   await project.expect("-V", { stdout: "ops 1.2.3\n" });

@@ -1,5 +1,5 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
-import { ANY, assertOutcome, DENO, gate, lines, Project, ROOT, unixTest } from "./support/project.ts";
+import { ANY, assertOutcome, gate, lines, Project, scriptProject, unixTest } from "./support/project.ts";
 import { isAlive, until } from "./support/running.ts";
 import { COUNTING_CHILD, COUNTING_DUTY, interruptOnce } from "./support/interrupt.ts";
 
@@ -141,10 +141,10 @@ Deno.test("nohup keeps working", { ignore: Deno.build.os !== "linux" }, async ()
 });
 
 unixTest("a script can still be interrupted after its last run()", async () => {
-  await using project = new Project(
+  await using project = scriptProject(
     `await duty((ctx) => ctx.defer(() => {})).run(); log("ready"); setTimeout(() => {}, 600_000);`,
   );
-  const running = project.spawn([DENO, "run", "-A", "--config", `${ROOT}/deno.json`, "dutyfile.ts"]);
+  const running = project.start("");
   await until(() => project.log.length);
   running.signal("SIGINT");
   assertOutcome(await running.done, { code: 130 });

@@ -111,6 +111,13 @@ export class Project {
   }
 }
 
+/** A project whose program is `code`, run as a plain script that imports the library. */
+export function scriptProject(code) {
+  const project = new Project(code);
+  project.command = [DENO, "run", "-A", "--config", join(ROOT, "deno.json"), project.path("dutyfile.ts")];
+  return project;
+}
+
 export const ANY = /^/;
 
 export function assertOutcome(outcome, { code = 0, stdout = "", stderr = "" }) {
