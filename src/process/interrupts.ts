@@ -1,4 +1,5 @@
 import { Interrupted, type StopSignal } from "../core/error.ts";
+import { sleep } from "../core/wait.ts";
 import { SignalSource } from "./signal_source.ts";
 import { Witness } from "./witness.ts";
 
@@ -39,10 +40,12 @@ export class Interrupts {
     await this.#queue;
   }
 
+  /** Takes a turn of the event loop at least, in which a rejection that nobody handles comes to light. */
   async close(): Promise<void> {
     this.source.close();
     await this.#queue;
-    await this.#witness?.dismiss();
+    // Waiting for the witness is such a turn, and costs less than the shortest timer.
+    if (!await this.#witness?.dismiss()) await sleep(0);
   }
 
   async #receive(signal: StopSignal): Promise<void> {

@@ -19,11 +19,20 @@ export class Witness {
     return this.#turn = this.#turn.then(() => this.#ask());
   }
 
-  async dismiss(): Promise<void> {
+  /** Ends the shell, and says whether there was one to wait for. */
+  async dismiss(): Promise<boolean> {
     const child = this.#child;
     this.#child = undefined;
-    child?.ref();
-    await Promise.all([child?.stdin.close().catch(ignore), child?.stdout.cancel(), child?.status]);
+    if (!child) return false;
+    child.ref();
+    // Killed first, so that it is gone by the time its pipes are closed.
+    await Promise.allSettled([
+      Promise.try(() => child.kill("SIGKILL")),
+      child.stdin.close(),
+      child.stdout.cancel(),
+      child.status,
+    ]);
+    return true;
   }
 
   async #ask(): Promise<number> {

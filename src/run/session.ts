@@ -1,4 +1,4 @@
-import { after, onAbort, sleep } from "../core/wait.ts";
+import { after, onAbort } from "../core/wait.ts";
 import { Interrupts } from "../process/interrupts.ts";
 import type { Reporter } from "../report/reporter.ts";
 import { Pending } from "./pending.ts";
@@ -32,8 +32,7 @@ export class Session {
     await this.strays.settle().catch(this.fail);
     for (const job of [...this.jobs].reverse()) await job.stop();
     this.unclaimed.forEach((error) => this.fail(error));
-    // The pause lets a rejection that nobody handles come to light, before the process exits.
-    await Promise.all([this.interrupts.close(), sleep(0)]);
+    await this.interrupts.close();
     this.#callOffHint?.();
     this.reporter.close();
   }
