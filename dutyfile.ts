@@ -4,6 +4,7 @@ import { drawPicture } from "./scripts/picture.ts";
 
 const { deno } = tools;
 const SOURCE = ["mod.ts", "cli.ts", "dutyfile.ts", "src", "scripts", "bench"];
+const RELEASE = "dist/package";
 
 export const clean = duty("Delete what the other duties have written.", (ctx) =>
   ctx.run(async () => {
@@ -30,13 +31,26 @@ export const checkTypes = duty({
 
 export const check = duty({ description: "Run every static check.", pre: [parallel(checkFormat, lint, checkTypes)] });
 
+export const build = duty(
+  {
+    description: "Build the release: what JSR gets, and what the binaries are made of.",
+    params: { out: param.string({ default: RELEASE, help: "Where to put it." }) },
+  },
+  (ctx, { out }) =>
+    ctx.run(deno.run({ allowAll: true, script: "scripts/build/main.ts", args: [out] }), { title: "Building" }),
+);
+
 export const test = duty({
   description: "Run the tests.",
-  params: { args: param.rest({ help: "Files and flags for deno test." }) },
+  params: {
+    built: param.boolean({ default: false, help: "Build the release, and test that in place of the source." }),
+    args: param.rest({ help: "Files and flags for deno test." }),
+  },
   capture: "none",
-}, (ctx, { args }) => {
+}, async (ctx, { built, args }) => {
+  if (built) await build.run();
   const command = deno.test({ allowAll: true, noCheck: true, parallel: true });
-  return ctx.run(command.addArgs(args), { title: "Testing" });
+  await ctx.run(command.addArgs(args), { title: "Testing", env: { TESTED_COPY: built ? RELEASE : undefined } });
 });
 
 export const compile = duty({
@@ -45,11 +59,15 @@ export const compile = duty({
     target: param.list({ of: param.choice(TARGETS), default: [...TARGETS], help: "A system to build for." }),
     out: param.string({ default: "dist", help: "Where to put them." }),
   },
-}, (ctx, { target, out }) => compileBinaries(ctx, target, out));
+}, async (ctx, { target, out }) => {
+  await build.run({ out: `${out}/package` });
+  await compileBinaries(ctx, `${out}/package`, target, out);
+});
 
 export const bench = duty({
   description: "Time duty beside other task runners.",
   params: { args: param.rest({ help: "Names of benchmarks, and --rounds=N." }) },
+  pre: [build],
   capture: "none",
 }, (ctx, { args }) => ctx.run(deno.run({ allowAll: true, script: "bench/main.ts", args }), { title: "Measuring" }));
 

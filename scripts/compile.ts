@@ -1,7 +1,6 @@
 // Builds the standalone binaries, with their archives and SHA-256 sums.
 import { type Context, tools } from "../mod.ts";
 import { digest } from "../src/core/digest.ts";
-import { stageBundle } from "./bundle.ts";
 
 export const TARGETS = [
   "x86_64-unknown-linux-gnu",
@@ -11,24 +10,22 @@ export const TARGETS = [
   "x86_64-pc-windows-msvc",
 ] as const;
 
-/** Leaves `FOLDER/TARGET/duty`, an archive for each target, and `FOLDER/SHA256SUMS`. */
-export async function compile(ctx: Context, targets: readonly string[], folder: string): Promise<void> {
-  const stage = await Deno.makeTempDir({ prefix: "duty-compile-" });
-  ctx.defer(() => Deno.remove(stage, { recursive: true }));
-  await ctx.run(() => stageBundle(stage), { title: "Bundling" });
+const LICENCES = ["LICENSE", "NOTICES"];
 
+/** From the release in `build`, leaves `FOLDER/TARGET/duty`, an archive for each target, and `FOLDER/SHA256SUMS`. */
+export async function compile(ctx: Context, build: string, targets: readonly string[], folder: string): Promise<void> {
   await Deno.mkdir(folder, { recursive: true });
   const out = await Deno.realPath(folder);
   for (const target of targets) {
     const isWindows = target.includes("windows");
     const workdir = `${out}/${target}`;
     const binary = isWindows ? "duty.exe" : "duty";
-    const options = { allowAll: true, noCheck: true, target, output: `${workdir}/${binary}`, script: "cli.js" };
+    const options = { allowAll: true, noCheck: true, target, output: `${workdir}/${binary}`, script: "cli.ts" };
     const [deno, ...args] = tools.deno.compile(options).argv;
-    await ctx.run([Deno.env.get("COMPILE_DENO") ?? deno, ...args], { workdir: stage, title: `Compiling ${target}` });
-    await Deno.copyFile("LICENSE", `${workdir}/LICENSE`);
+    await ctx.run([Deno.env.get("COMPILE_DENO") ?? deno, ...args], { workdir: build, title: `Compiling ${target}` });
+    for (const name of LICENCES) await Deno.copyFile(`${build}/${name}`, `${workdir}/${name}`);
     const pack = isWindows ? [...zip(), `../duty-${target}.zip`] : ["tar", "-czf", `../duty-${target}.tar.gz`];
-    await ctx.run([...pack, binary, "LICENSE"], { workdir, title: `Packing ${target}` });
+    await ctx.run([...pack, binary, ...LICENCES], { workdir, title: `Packing ${target}` });
   }
   await ctx.run(() => writeSums(out), { title: "Writing SHA256SUMS" });
 }

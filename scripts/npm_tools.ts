@@ -1,4 +1,5 @@
 import { fromFileUrl } from "../src/core/path.ts";
+import { outputOf } from "./output_of.ts";
 
 /** Installs pinned npm packages below `.cache/`, unless they are there, and returns their `node_modules`. */
 export async function installFromNpm(name: string, versions: Readonly<Record<string, string>>): Promise<string> {
@@ -9,8 +10,7 @@ export async function installFromNpm(name: string, versions: Readonly<Record<str
     await Deno.mkdir(folder, { recursive: true });
     await Deno.writeTextFile(`${folder}/package.json`, manifest);
     const args = ["install", "--ignore-scripts", "--no-audit", "--no-fund", "--no-package-lock"];
-    const { success, stderr } = await new Deno.Command("npm", { args, cwd: folder }).output();
-    if (!success) throw new Error(`npm install failed:\n${new TextDecoder().decode(stderr)}`);
+    await outputOf("npm", args, { cwd: folder });
     await Deno.writeTextFile(stamp, manifest);
   }
   return `${folder}/node_modules`;

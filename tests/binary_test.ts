@@ -41,6 +41,7 @@ Deno.test(`the standalone binary${reason}`, { ignore: !compiler }, async (test) 
 
   await test.step("is installed by the script", async () => {
     assertOutcome(await install("a b"), { stdout: /^Installed a b\/duty\n/ });
+    assertOutcome(await home.shell("tar -tzf dist/*.tar.gz"), { stdout: "duty\nLICENSE\nNOTICES\n" });
   });
 
   await test.step("runs with no Deno and no network", () => checkPlainProject(command, offline));

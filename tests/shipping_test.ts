@@ -1,8 +1,8 @@
 import { assertMatch } from "@std/assert";
-import { checkImportingProjects, checkPlainProject, copyOfCheckout } from "./support/forms.ts";
+import { Registry } from "../scripts/registry.ts";
+import { build, checkImportingProjects, checkPlainProject, copyOfCheckout } from "./support/forms.ts";
 import { COUNTING_CHILD, COUNTING_DUTY, interruptOnce } from "./support/interrupt.ts";
 import { ANY, assertOutcome, DENO, DUTY, Project, unixTest } from "./support/project.ts";
-import { Registry } from "./support/registry.ts";
 import { Terminal } from "./support/terminal.ts";
 
 const SUCCESS = { stdout: ANY, stderr: ANY };
@@ -46,12 +46,9 @@ unixTest("from JSR, with an empty cache, also for a dutyfile that is pinned to a
   await using copy = await copyOfCheckout();
   await using home = new Project();
   const env = { JSR_URL: registry.url, DENO_DIR: home.path("deno"), XDG_CACHE_HOME: home.path("cache") };
-  const publish = async (...flags) => {
-    const argv = [DENO, "publish", "--token=test", "--no-provenance", ...flags];
-    assertOutcome(await copy.spawn(argv, { env: { JSR_URL: registry.url } }).done, SUCCESS);
-  };
-  await publish();
-  await publish("--set-version=0.0.1", "--allow-dirty", "--no-check");
+  await build(home.path("release"));
+  await registry.publish(home.path("release"));
+  await registry.publish(copy.root, "--set-version=0.0.1", "--allow-dirty", "--no-check");
 
   const command = [DENO, "run", "-A", "jsr:@x/duty"];
   await using project = new Project(undefined, {
@@ -62,9 +59,29 @@ unixTest("from JSR, with an empty cache, also for a dutyfile that is pinned to a
   });
   project.command = command;
   await project.expect("clean", { env, stdout: "✓ exit 0\n✗ exit 3 (3)\ntrue\n", stderr: /0\.0\.1\/mod\.ts/ });
-  await checkPlainProject(command, env);
   await checkImportingProjects(command, env);
+  // The first run has fetched all that any other needs.
+  await checkPlainProject([DENO, "run", "-A", "--cached-only", "jsr:@x/duty"], env);
+
+  project.write(
+    "dutyfile.ts",
+    'import { duty } from "jsr:@x/duty"; duty({ params: { n: 1 } }, (_, { n }) => n.trim());',
+  );
+  const checked = await project.spawn([DENO, "check", "dutyfile.ts"], { env }).done;
+  assertOutcome(checked, { code: 1, stderr: /'trim' does not exist on type 'number'/ });
 }, ["git"]);
+
+unixTest("the release, through deno install -g, with no package to download", async () => {
+  await using home = new Project();
+  await build(home.path("release"));
+  assertOutcome(
+    await home.shell("deno install -gA --root installed -n duty -c release/deno.json release/cli.ts"),
+    SUCCESS,
+  );
+  const env = { DENO_DIR: home.path("empty"), NPM_CONFIG_REGISTRY: "http://127.0.0.1:1/" };
+  await checkPlainProject([home.path("installed/bin/duty")], env);
+  await checkImportingProjects([home.path("installed/bin/duty")]);
+});
 
 unixTest("through deno install -g, from a clone", async () => {
   await using copy = await copyOfCheckout();

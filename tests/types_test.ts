@@ -1,6 +1,6 @@
 import { assertEquals, assertMatch } from "@std/assert";
 import { join } from "@std/path";
-import { DENO, Project, ROOT } from "./support/project.ts";
+import { DENO, Project, TESTED } from "./support/project.ts";
 
 const HEAD = `import { duty, parallel, param, sh, tools } from "@x/duty";
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
@@ -49,7 +49,7 @@ const WRONG = [
 
 async function check(code) {
   await using project = new Project(undefined, { "types.ts": HEAD + code });
-  const argv = [DENO, "check", "--config", join(ROOT, "deno.json"), "types.ts"];
+  const argv = [DENO, "check", "--config", join(TESTED, "deno.json"), "types.ts"];
   return await project.spawn(argv, { env: { NO_COLOR: "1" } }).done;
 }
 

@@ -66,11 +66,13 @@ jobs:
       - uses: denoland/setup-deno@v2
         with:
           deno-version: 2.9.x
+      - run: deno task duty build
       - run: deno publish
+        working-directory: dist/package
       - uses: actions/download-artifact@v4
         with:
           name: release
-          path: dist
-      - run: gh release create "$GITHUB_REF_NAME" --generate-notes dist/*
+          path: assets
+      - run: gh release create "$GITHUB_REF_NAME" --generate-notes assets/*
         env:
           GH_TOKEN: ${{ github.token }}

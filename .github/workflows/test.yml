@@ -25,4 +25,4 @@ jobs:
         run: sudo apt-get update && sudo apt-get install -y tmux zsh fish
       - if: runner.os == 'macOS'
         run: brew install tmux fish
-      - run: deno task duty check test
+      - run: deno task duty check test test --built

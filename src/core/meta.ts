@@ -1,11 +1,18 @@
 /** The same as `version` in deno.json, which a test checks. */
 export const VERSION = "0.1.0";
 
-/** Whether this copy of the library is the single file that `deno bundle` makes of it. */
-export const IS_BUNDLE: boolean = !import.meta.url.includes("/src/core/meta.");
+const HERE = import.meta.url;
 
-/** Where this copy of the library is: that file, or else the folder that holds `mod.ts`. */
-export const LIBRARY_URL: string = IS_BUNDLE ? import.meta.url : new URL("../../", import.meta.url).href;
+/** Whether this copy of the library holds its packages itself: the release, or one file that `deno bundle` has made. */
+export const IS_BUNDLE: boolean = !HERE.includes("/src/core/meta.");
+
+const IS_ONE_FILE = IS_BUNDLE && !HERE.endsWith("/lib/core.js");
+
+/** Where this copy of the library is: the folder that holds `mod.ts` or `mod.js`, or else that one file. */
+export const LIBRARY_URL: string = IS_ONE_FILE ? HERE : HERE.slice(0, HERE.lastIndexOf(IS_BUNDLE ? "lib/" : "src/"));
+
+/** The module that `@x/duty` stands for in this copy. */
+export const LIBRARY_ENTRY: string = IS_ONE_FILE ? HERE : `${LIBRARY_URL}mod${HERE.slice(-3)}`;
 
 /** The variables through which duty processes talk to each other. */
 export const VARIABLES = {

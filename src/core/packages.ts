@@ -31,6 +31,11 @@ export const PACKAGES: Record<keyof Packages, { load(): Promise<unknown>; target
   "nunjucks": { load: () => import("nunjucks"), target: "npm:nunjucks@3.2.4" },
 };
 
+/** The entries of deno.json that the source needs, wherever it is copied. */
+export function packageImports(): Record<string, string> {
+  return Object.fromEntries(Object.entries(PACKAGES).map(([name, { target }]) => [name, target]));
+}
+
 function std(path: string): string {
   return `npm:deno-std@1.4.0/${path}.js`;
 }

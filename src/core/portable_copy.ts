@@ -1,60 +1,70 @@
 import { digest } from "./digest.ts";
-import { IS_BUNDLE, LIBRARY_URL, VERSION } from "./meta.ts";
-import { PACKAGES } from "./packages.ts";
+import { IS_BUNDLE, LIBRARY_ENTRY, LIBRARY_URL, VERSION } from "./meta.ts";
+import { packageImports } from "./packages.ts";
 import { dirname, fromFileUrl, isWindows, resolve, stat, toFileUrl } from "./path.ts";
 
+type Files = Map<string, string>;
+
 /**
- * The URL of a module of this very library, such as `mod`, as one file that imports no package. Any project's config
- * can load that, and its lock file and node_modules need nothing of duty's. It is made once, by the program `deno`.
+ * The URL of a module of this very library, such as `mod`, in a local copy that imports no package. Any project's
+ * config can load that, and its lock file and node_modules need nothing of duty's. It is made once, if need be by the
+ * program `deno`.
  */
 export async function portableCopy(module: string, deno: string): Promise<string> {
-  const sources = localSources();
-  const path = await cachePath(`${module} ${sources ? [...sources] : LIBRARY_URL}`, "js");
-  if (stat(path)) return toFileUrl(path).href;
+  const isLocal = LIBRARY_URL.startsWith("file:");
+  if (IS_BUNDLE && isLocal && !Deno.build.standalone) return LIBRARY_ENTRY;
+  const files = isLocal ? ownFiles() : undefined;
+  const folder = await cachePath(`${module} ${files ? [...files] : LIBRARY_URL}`);
+  const entry = resolve(folder, "mod.js");
+  if (stat(entry)) return toFileUrl(entry).href;
 
-  const work = Deno.makeTempDirSync({ dir: dirname(path) });
+  const work = Deno.makeTempDirSync({ dir: dirname(folder) });
   try {
-    // Copied first, because a binary's files exist only inside it.
-    for (const [name, text] of sources ?? []) {
-      Deno.mkdirSync(dirname(resolve(work, name)), { recursive: true });
-      Deno.writeTextFileSync(resolve(work, name), text);
-    }
-    if (!IS_BUNDLE) {
-      const imports = Object.fromEntries(Object.entries(PACKAGES).map(([name, { target }]) => [name, target]));
-      Deno.writeTextFileSync(resolve(work, "deno.json"), JSON.stringify({ imports, nodeModulesDir: "none" }));
-      await bundle(deno, work, `${sources ? "./" : LIBRARY_URL}${module}${import.meta.url.slice(-3)}`, "duty.js");
-    }
-    Deno.renameSync(resolve(work, "duty.js"), path);
-    return toFileUrl(path).href;
+    // A binary's files exist only inside it.
+    if (IS_BUNDLE && files) write(resolve(work, "copy"), files);
+    else await bundle(deno, work, `${files ? "./" : LIBRARY_URL}${module}${LIBRARY_ENTRY.slice(-3)}`, files);
+    if (stat(folder) && !stat(entry)) Deno.removeSync(folder, { recursive: true }); // Cleaners leave folders behind.
+    Deno.renameSync(resolve(work, "copy"), folder);
+  } catch (error) {
+    if (!stat(entry)) throw error; // Otherwise another process was first.
   } finally {
     Deno.removeSync(work, { recursive: true });
   }
+  return toFileUrl(entry).href;
 }
 
-/** Has the program `deno` turn the module `entry` into the one file `output`, under the config in `cwd`. */
-export async function bundle(deno: string, cwd: string | URL, entry: string, output: string): Promise<void> {
+/** Has the program `deno` turn the module `entry`, among `files`, into `copy/mod.js` in the empty folder `cwd`. */
+async function bundle(deno: string, cwd: string, entry: string, files: Files = new Map()): Promise<void> {
+  const config = { imports: packageImports(), nodeModulesDir: "none" };
+  write(cwd, new Map([...files, ["deno.json", JSON.stringify(config)]]));
   // For browsers, because for Deno the bundle would begin by loading node:module, which doubles the start-up time.
-  const args = ["bundle", "--quiet", "--no-lock", "--platform=browser", "--external=node:*", "--output", output, entry];
-  const { success, stderr } = await new Deno.Command(deno, { args, cwd }).output();
+  const flags = ["--quiet", "--no-lock", "--platform=browser", "--external=node:*", "--output=copy/mod.js"];
+  const { success, stderr } = await new Deno.Command(deno, { args: ["bundle", ...flags, entry], cwd }).output();
   if (!success) throw new Error(new TextDecoder().decode(stderr).trim());
 }
 
-/** The library's modules by name, unless it comes from a registry. */
-function localSources(): Map<string, string> | undefined {
-  if (!LIBRARY_URL.startsWith("file:")) return undefined;
+function write(folder: string, files: Files): void {
+  for (const [name, text] of files) {
+    Deno.mkdirSync(dirname(resolve(folder, name)), { recursive: true });
+    Deno.writeTextFileSync(resolve(folder, name), text);
+  }
+}
+
+/** The modules of a library that is on this machine, by name. */
+function ownFiles(): Files {
   const root = fromFileUrl(LIBRARY_URL);
-  if (IS_BUNDLE) return new Map([["duty.js", Deno.readTextFileSync(root)]]);
+  if (LIBRARY_URL === LIBRARY_ENTRY) return new Map([["mod.js", Deno.readTextFileSync(root)]]);
   const below = (folder: string): string[] =>
     [...Deno.readDirSync(resolve(root, folder))].flatMap(({ name, isDirectory }) =>
       isDirectory ? below(`${folder}/${name}`) : `${folder}/${name}`
     );
-  const names = [`mod${import.meta.url.slice(-3)}`, ...below("src").sort()];
+  const names = [LIBRARY_ENTRY.slice(LIBRARY_URL.length), ...below(IS_BUNDLE ? "lib" : "src").sort()];
   return new Map(names.map((name) => [name, Deno.readTextFileSync(resolve(root, name))]));
 }
 
-/** Where the file that is made from `source` belongs, in the user's cache folder. */
-export async function cachePath(source: string, extension: string): Promise<string> {
-  return resolve(cacheFolder(), `${VERSION}-${(await digest(source)).slice(0, 16)}.${extension}`);
+/** Where what is made from `source` belongs, in the user's cache folder. */
+export async function cachePath(source: string): Promise<string> {
+  return resolve(cacheFolder(), `${VERSION}-${(await digest(source)).slice(0, 16)}`);
 }
 
 function cacheFolder(): string {

@@ -42,7 +42,7 @@ export async function handOver(
 
 /** Deno takes an import map for a workspace only from a file. */
 async function saved(json: string): Promise<string> {
-  const path = await cachePath(json, "json");
+  const path = `${await cachePath(json)}.json`;
   if (stat(path)) return path;
   Deno.writeTextFileSync(`${path}.${Deno.pid}`, json);
   Deno.renameSync(`${path}.${Deno.pid}`, path);

@@ -1,5 +1,5 @@
 // Finds what a module imports without running it. It errs towards too much: an import in a string counts too.
-import { LIBRARY_URL } from "../core/meta.ts";
+import { LIBRARY_ENTRY, LIBRARY_URL } from "../core/meta.ts";
 import { fromFileUrl } from "../core/path.ts";
 
 const GAP = /(?:\s|\/\*[^]*?\*\/|\/\/.*\n)*/.source;
@@ -74,7 +74,7 @@ export function resolvePackage(specifier: string): string | undefined {
 
 /** An installed package is not, and neither is this library where a dutyfile imports it by its path. */
 function isOfProject(url: string): boolean {
-  return !url.includes("/node_modules/") && url !== `${LIBRARY_URL}mod.ts`;
+  return !url.includes("/node_modules/") && url !== LIBRARY_ENTRY;
 }
 
 function read(url: string): { path: string; text: string } | undefined {

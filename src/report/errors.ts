@@ -49,10 +49,9 @@ function isCall(frame: string): boolean {
 }
 
 function isOurs(url: string): boolean {
-  const inThisCopy = url.startsWith(LIBRARY_URL) && /^(src\/|mod\.|cli\.|$)/.test(url.slice(LIBRARY_URL.length));
-  // A bundle is started by the binary's cli.js, or by `deno eval`.
-  const isLauncher = IS_BUNDLE && (url === new URL("cli.js", LIBRARY_URL).href || url.includes("$deno$eval"));
-  return inThisCopy || isLauncher || url.includes("/@x/duty/");
+  const inThisCopy = url.startsWith(LIBRARY_URL) && /^(src\/|lib\/|mod\.|cli\.|$)/.test(url.slice(LIBRARY_URL.length));
+  // A run that was handed over is started by `deno eval`.
+  return inThisCopy || (IS_BUNDLE && url.includes("$deno$eval")) || url.includes("/@x/duty/");
 }
 
 function shortenUrls(text: string): string {

@@ -92,6 +92,12 @@ export async function checkImportingProjects(command, env = {}) {
   }
 }
 
+/** Builds the release into `folder`. */
+export async function build(folder) {
+  await using project = new Project();
+  await project.expect(["-r", ROOT, "build", `out=${folder}`], { stdout: "✓ Building\n", stderr: ANY });
+}
+
 /** The working tree as a git repository of its own, so that changes that are not committed yet are tested too. */
 export async function copyOfCheckout() {
   const copy = new Project();

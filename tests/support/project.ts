@@ -1,10 +1,12 @@
 import { assertEquals, assertMatch } from "@std/assert";
-import { dirname, fromFileUrl, join } from "@std/path";
+import { dirname, fromFileUrl, join, resolve } from "@std/path";
 import { Running } from "./running.ts";
 
 export const ROOT = fromFileUrl(new URL("../..", import.meta.url)).replace(/[\\/]$/, "");
 export const DENO = Deno.execPath();
-export const DUTY = [DENO, "run", "-A", join(ROOT, "cli.ts")];
+/** The copy of duty under test: the source, or the release that `duty test --built` names. */
+export const TESTED = resolve(ROOT, Deno.env.get("TESTED_COPY") ?? ".");
+export const DUTY = [DENO, "run", "-A", join(TESTED, "cli.ts")];
 export const UNIX = Deno.build.os !== "windows";
 
 /** The first line of a test's dutyfile. `log(text)` adds a line to the file `log`, which `project.log` reads. */
@@ -114,7 +116,7 @@ export class Project {
 /** A project whose program is `code`, run as a plain script that imports the library. */
 export function scriptProject(code) {
   const project = new Project(code);
-  project.command = [DENO, "run", "-A", "--config", join(ROOT, "deno.json"), project.path("dutyfile.ts")];
+  project.command = [DENO, "run", "-A", "--config", join(TESTED, "deno.json"), project.path("dutyfile.ts")];
   return project;
 }
 
