@@ -1,10 +1,10 @@
 // Times duty beside its peers, prints the tables of docs/performance.md, and fails if a target is missed.
 import { parseArgs } from "@std/cli/parse-args";
-import { stageBundle } from "../scripts/bundle.ts";
 import { installFromNpm } from "../scripts/npm_tools.ts";
 import { which } from "../src/process/which.ts";
 import { type Contender, type Figures, measure } from "./measure.ts";
-import { capture, commands, duties, EMPTY_RUNTIME, nothingToDo } from "./work.ts";
+import { RELEASE, ROOT } from "./setting.ts";
+import { capture, commands, duties, EMPTY_RUNTIME, from, nothingToDo } from "./work.ts";
 
 /** What is compared, the ratio that was measured, and its bound. */
 type Target = [what: string, ratio: number, bound: "at most" | "at least", limit: number];
@@ -21,9 +21,6 @@ const cpu = Deno.build.arch === "x86_64" ? "x64" : "arm64";
 // The program itself, since npm's launcher for it would add Node's start-up time.
 const peers = { just: `${nodeModules}/rust-just-${Deno.build.os}-${cpu}/bin/just` };
 
-const bundle = `${nodeModules}/../bundle`;
-await stageBundle(bundle);
-
 const SCALED = {
   duties: [500, (n: number) => duties(n, ["all"])],
   commands: [100, (n: number) => commands(n, peers).duty],
@@ -36,10 +33,8 @@ const BENCHMARKS: Record<string, Benchmark> = {
     rounds: 61,
     contenders: {
       ...commands(1, peers),
-      "duty, bundled": {
-        ...commands(1, peers).duty,
-        command: [Deno.execPath(), "run", "-A", `${bundle}/cli.js`, "go"],
-      },
+      "duty, local release": from(`${RELEASE}/cli.ts`, commands(1, peers).duty),
+      "duty, source": from(`${ROOT}cli.ts`, commands(1, peers).duty),
       "duty --list": duties(50, ["--list"], /task49/),
       "duty --complete": duties(50, ["--complete", "--"], /task49/),
     },

@@ -1,3 +1,5 @@
+import { prepare } from "./setting.ts";
+
 /** One way of doing a benchmark's work: the files of a folder, and a command to run in it. */
 export interface Contender {
   readonly files: Readonly<Record<string, string>>;
@@ -26,15 +28,17 @@ export async function measure(
 ): Promise<Map<string, Figures>> {
   const root = await Deno.makeTempDir({ prefix: "duty-bench-" });
   try {
+    const environment = await prepare(root);
     const runs = Object.entries(contenders).map(([name, contender], i) => {
-      return { name, contender, folder: lay(`${root}/${i}`, contender, nodeModules), samples: [] as Figures[] };
+      const where = { cwd: lay(`${root}/${i}`, contender, nodeModules), env: environment(), clearEnv: true };
+      return { name, contender, where, samples: [] as Figures[] };
     });
     if (runs.some(({ contender }) => contender.inputs)) await new Promise((done) => setTimeout(done, SETTLE_MS));
     for (let round = -WARM_UP_ROUNDS; round < rounds; round++) {
       // Each round starts one further along, so that nobody always follows the same neighbour.
       const shift = (round + WARM_UP_ROUNDS) % runs.length;
-      for (const { name, contender, folder, samples } of [...runs.slice(shift), ...runs.slice(0, shift)]) {
-        const figures = once(name, contender, folder, round >= 0);
+      for (const { name, contender, where, samples } of [...runs.slice(shift), ...runs.slice(0, shift)]) {
+        const figures = once(name, contender, where, round >= 0);
         if (round >= 0) samples.push(figures);
       }
     }
@@ -58,9 +62,14 @@ function lay(folder: string, { files, inputs = 0 }: Contender, nodeModules: stri
   return folder;
 }
 
-function once(name: string, { command: [program, ...args], proof }: Contender, cwd: string, warm: boolean): Figures {
+function once(
+  name: string,
+  { command: [program, ...args], proof }: Contender,
+  where: Deno.CommandOptions,
+  warm: boolean,
+): Figures {
   const start = performance.now();
-  const { success, stdout, stderr } = new Deno.Command(program, { args, cwd, env: { NO_COLOR: "1" } }).outputSync();
+  const { success, stdout, stderr } = new Deno.Command(program, { args, ...where }).outputSync();
   const ms = performance.now() - start;
   const text = new TextDecoder().decode(stdout) + new TextDecoder().decode(stderr);
   if (!success || (warm && proof && !proof.test(text))) throw new Error(`${name} did not do its work:\n${text}`);

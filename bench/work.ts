@@ -1,19 +1,23 @@
 // The same work, written for each tool. Every command goes through a shell, as each tool runs a string by default.
-import { fromFileUrl } from "../src/core/path.ts";
 import type { Contender } from "./measure.ts";
 
 /** A path, so that neither a shell nor `deno task` can answer with a builtin. */
 const TRIVIAL = "/usr/bin/true";
-const DUTY = [Deno.execPath(), "run", "-A", fromFileUrl(new URL("../cli.ts", import.meta.url))];
+const DENO_RUN = [Deno.execPath(), "run", "-A"];
 const PRINT_PEAK = `console.log(/VmHWM.*/.exec(Deno.readTextFileSync("/proc/self/status"))[0]);`;
 
 function withDuty(code: string, args: string[], more: Partial<Contender> = {}): Contender {
-  const files = { "dutyfile.ts": `import { duty, Responder } from "@x/duty";\n${code}` };
-  return { files, command: [...DUTY, ...args], ...more };
+  const files = { "dutyfile.ts": `import { duty, Responder } from "jsr:@x/duty";\n${code}` };
+  return { files, command: [...DENO_RUN, "jsr:@x/duty", ...args], ...more };
+}
+
+/** The same run of duty, started from the local file `entry` and not from JSR. */
+export function from(entry: string, contender: Contender): Contender {
+  return { ...contender, command: contender.command.with(DENO_RUN.length, entry) };
 }
 
 function bareScript(code: string): Contender {
-  return { files: { "bare.ts": code }, command: [Deno.execPath(), "run", "-A", "bare.ts"] };
+  return { files: { "bare.ts": code }, command: [...DENO_RUN, "bare.ts"] };
 }
 
 function packageJson(fields: object): Record<string, string> {
