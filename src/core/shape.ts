@@ -39,7 +39,8 @@ export function hasMethod(value: unknown, name: string): boolean {
 
 /** A value as an error message quotes it. */
 export function show(value: unknown): string {
-  return typeof value === "string" ? JSON.stringify(value) : Deno.inspect(value, { depth: 1, breakLength: Infinity });
+  const isPlain = typeof value === "string" || typeof value === "boolean";
+  return isPlain ? JSON.stringify(value) : Deno.inspect(value, { depth: 1, breakLength: Infinity });
 }
 
 export function checkValue(name: string, value: unknown, { expected, test }: Shape): void {
