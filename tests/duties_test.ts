@@ -179,6 +179,14 @@ scenario(
 );
 
 scenario(
+  "a rejection that nobody handles fails the run, even as the last thing in it",
+  `
+  export const alone = duty(() => void Promise.reject(new Error("lost")));
+  export const after = duty(async (ctx) => { await ctx.run("true"); Promise.reject(new Error("lost")); });`,
+  { alone: refused(/Error: lost/), after: { ...refused(/Error: lost/), stdout: "✓ true\n" } },
+);
+
+scenario(
   "a cd that was never closed ends with its duty",
   `
   export const a = duty((ctx) => { ctx.cd("sub"); });

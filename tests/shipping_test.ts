@@ -1,6 +1,6 @@
-import { assertMatch } from "@std/assert";
+import { assertEquals, assertMatch } from "@std/assert";
 import { Registry } from "../scripts/registry.ts";
-import { build, checkImportingProjects, checkPlainProject, copyOfCheckout } from "./support/forms.ts";
+import { build, checkImportingProjects, checkPlainProject, copyOfCheckout, importingProject } from "./support/forms.ts";
 import { COUNTING_CHILD, COUNTING_DUTY, interruptOnce } from "./support/interrupt.ts";
 import { ANY, assertOutcome, DENO, DUTY, Project, unixTest } from "./support/project.ts";
 import { Terminal } from "./support/terminal.ts";
@@ -18,6 +18,22 @@ unixTest("from a checkout, which no run changes", async () => {
   assertOutcome(await project.spawn(command).done, { stdout: "true\n", stderr: ANY });
   assertOutcome(await copy.shell("git status --porcelain --ignored -- . ':!bin'"), {});
 }, ["git"]);
+
+unixTest(
+  "runs share the copy for a hand-over, and mend one that a cleaner has emptied",
+  async () => {
+    await using project = importingProject("deno.jsonc");
+    project.dutyfile('import { shout } from "words"; export default duty(() => console.log(shout("a")));');
+    // The variable moves Deno's cache too.
+    const expected = { env: { XDG_CACHE_HOME: project.path("cache") }, stdout: "A\n", stderr: /^(.*Download.*\n)*$/ };
+    await Promise.all([1, 2, 3].map(() => project.expect("", expected)));
+    const folders = [...Deno.readDirSync(project.path("cache/duty"))].filter(({ isDirectory }) => isDirectory);
+    assertEquals(folders.length, 1);
+    project.remove(`cache/duty/${folders[0].name}/mod.js`);
+    project.write(`cache/duty/${folders[0].name}/lib/left.js`);
+    await project.expect("", expected);
+  },
+);
 
 unixTest("a workspace member's dutyfile sees the workspace's imports and its own", async () => {
   await using project = new Project(undefined, {

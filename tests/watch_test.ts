@@ -70,6 +70,18 @@ unixTest("a change during a run is not lost", async () => {
   await until(() => project.log.includes("2"), () => running.stderr);
 });
 
+unixTest("an import map that cannot be read does not stop the watching", async () => {
+  await using project = new Project(
+    'import { word } from "./lib/word.ts"; export const go = duty(() => console.log(word));',
+    {
+      "lib/word.ts": 'import "node:path"; export const word = "one";',
+      "lib/deno.json": '{"importMap": "missing.json"}',
+    },
+  );
+  const running = await watch(project, "go", [() => project.write("lib/word.ts", 'export const word = "two";')]);
+  assertEquals(running.stdout, "one\ntwo\n");
+});
+
 unixTest("a broken dutyfile is reported and survived, and changed modules are loaded again", async () => {
   const good =
     `import { word } from "../shared/word.ts"; export const go = duty({ inputs: [] }, () => console.log(word));`;

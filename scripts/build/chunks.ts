@@ -1,8 +1,6 @@
 // Joins the modules into a few files. At every start Deno reads each module of a program, needed or not.
 import { type ChunkingContext, type OutputChunk, type Plugin, rolldown } from "rolldown";
 
-export type Chunk = OutputChunk;
-
 const SOURCE = /[\\/]src[\\/].*\.ts$/;
 const FOR_TERMINALS = /[\\/](load_package\.ts|progress\.ts|fmt[\\/]colors\.js)$/;
 
@@ -13,7 +11,7 @@ const WITHOUT_TOP_LEVEL_AWAIT: Plugin = {
 };
 
 /** `packages` gives the path for each name that the source imports. */
-export async function chunksOf(root: string, packages: Record<string, string>): Promise<Chunk[]> {
+export async function chunksOf(root: string, packages: Record<string, string>): Promise<OutputChunk[]> {
   await using bundle = await rolldown({
     cwd: root,
     input: "mod.ts",

@@ -1,10 +1,11 @@
 // Builds the release into the folder that its argument names: a package that needs no other, and starts fast.
 import { dirname, fromFileUrl, join, resolve } from "@std/path";
 import { cpSync, rmSync } from "node:fs";
+import type { OutputChunk } from "rolldown";
 import config from "../../deno.json" with { type: "json" };
 import { packageImports } from "../../src/core/packages.ts";
 import { stat } from "../../src/core/path.ts";
-import { type Chunk, chunksOf } from "./chunks.ts";
+import { chunksOf } from "./chunks.ts";
 import { eager } from "./eager.ts";
 import { calledIn } from "./profile.ts";
 import { type Folders, noticesOf, packageFolders, pathsOf } from "./third_party.ts";
@@ -38,7 +39,7 @@ write("source/mod.ts", read(ROOT, "mod.ts"));
 cpSync(join(ROOT, "src"), join(out, "source", "src"), { recursive: true });
 
 const folders: Folders = await packageFolders(ROOT);
-const chunks: Chunk[] = await chunksOf(ROOT, pathsOf(folders));
+const chunks: OutputChunk[] = await chunksOf(ROOT, pathsOf(folders));
 for (const { fileName, code } of chunks) write(fileName, code);
 write("mod.js", `// @ts-self-types="./source/mod.ts"\n${read(out, "mod.js")}`);
 write("cli.ts", read(ROOT, "cli.ts").replace("./mod.ts", "./mod.js"));
