@@ -182,8 +182,17 @@ scenario(
   "a rejection that nobody handles fails the run, even as the last thing in it",
   `
   export const alone = duty(() => void Promise.reject(new Error("lost")));
-  export const after = duty(async (ctx) => { await ctx.run("true"); Promise.reject(new Error("lost")); });`,
-  { alone: refused(/Error: lost/), after: { ...refused(/Error: lost/), stdout: "✓ true\n" } },
+  export const after = duty(async (ctx) => { await ctx.run("true"); Promise.reject(new Error("lost")); });
+  export const unwitnessed = duty({ silent: true }, async (ctx) => {
+    await ctx.run("id=$(pgrep -P $PPID -f 'again=[1]') && kill -KILL $id && while kill -0 $id; do :; done");
+    await ctx.run("true");
+    Promise.reject(new Error("lost"));
+  });`,
+  {
+    alone: refused(/Error: lost/),
+    after: { ...refused(/Error: lost/), stdout: "✓ true\n" },
+    unwitnessed: refused(/Error: lost/),
+  },
 );
 
 scenario(

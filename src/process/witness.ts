@@ -26,13 +26,13 @@ export class Witness {
     if (!child) return false;
     child.ref();
     // Killed first, so that it is gone by the time its pipes are closed.
-    await Promise.allSettled([
+    const [killed] = await Promise.allSettled([
       Promise.try(() => child.kill("SIGKILL")),
       child.stdin.close(),
       child.stdout.cancel(),
       child.status,
     ]);
-    return true;
+    return killed.status === "fulfilled"; // Deno refuses to kill a child that it has seen end.
   }
 
   async #ask(): Promise<number> {
