@@ -95,8 +95,10 @@ export class Tool {
     subcommands: Tables,
     style?: FlagStyle,
   ): Builders<Tables> {
-    const builders = Object.entries(subcommands)
-      .map(([name, table]) => [name, Tool.command([program, kebab(name)].flat(), table, style)]);
+    // Each is put together when it is called, since every run defines all of `tools` and few use any.
+    const builders = Object.entries(subcommands).map(([name, table]) => {
+      return [name, (options = {}) => Tool.command([program, kebab(name)].flat(), table, style)(options)];
+    });
     return Object.fromEntries(builders);
   }
 

@@ -20,29 +20,12 @@ export const tools: {
   readonly biome: Builders<typeof BIOME>;
   readonly vitest: Builders<typeof VITEST>;
 } = {
-  // Getters, because every run loads this and few use it.
-  get deno() {
-    return Tool.define("deno", DENO);
-  },
-  get git() {
-    return Tool.define("git", GIT);
-  },
-  get npm() {
-    return Tool.define("npm", NPM);
-  },
-  get tsc() {
-    return Tool.command("tsc", TSC, { keepCase: true, separate: true });
-  },
-  get eslint() {
-    return Tool.command("eslint", ESLINT);
-  },
-  get prettier() {
-    return Tool.command("prettier", PRETTIER);
-  },
-  get biome() {
-    return Tool.define("biome", BIOME);
-  },
-  get vitest() {
-    return Tool.define("vitest", VITEST, { keepCase: true });
-  },
+  deno: Tool.define("deno", DENO),
+  git: Tool.define("git", GIT),
+  npm: Tool.define("npm", NPM),
+  tsc: Tool.command("tsc", TSC, { keepCase: true, separate: true }),
+  eslint: Tool.command("eslint", ESLINT),
+  prettier: Tool.command("prettier", PRETTIER),
+  biome: Tool.define("biome", BIOME),
+  vitest: Tool.define("vitest", VITEST, { keepCase: true }),
 };
