@@ -1,6 +1,7 @@
 import { assert, assertEquals } from "@std/assert";
 import * as std from "@std/path";
 import config from "../deno.json" with { type: "json" };
+import { readCoverage } from "../scripts/coverage.ts";
 import { PACKAGES } from "../src/core/packages.ts";
 import { dirname, fromFileUrl, resolve, toFileUrl } from "../src/core/path.ts";
 import { ANY, assertOutcome, DENO, Project, ROOT, unixTest } from "./support/project.ts";
@@ -35,9 +36,7 @@ unixTest("a plain run loads these modules, no package and none of Node's", async
     const folder = `coverage${args.length}`;
     await project.spawn([DENO, "run", "-A", "--import-map=map.json", `--coverage=${folder}`, `${ROOT}/cli.ts`, ...args])
       .done;
-    const urls = [...Deno.readDirSync(project.path(folder))].map(({ name }) =>
-      JSON.parse(project.read(`${folder}/${name}`)).url
-    );
+    const urls = readCoverage(project.path(folder)).map(({ url }) => url);
     return urls.map((url) => /\/src\/(\w+\/\w+)\.ts$/.exec(url)?.[1]).filter(Boolean).sort();
   };
   const expected = [...PLAIN_RUN.matchAll(/(\w+): (.*)/g)].flatMap(([, folder, names]) =>

@@ -2,6 +2,7 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import * as library from "../mod.ts";
 import { eager } from "../scripts/build/eager.ts";
+import { readCoverage } from "../scripts/coverage.ts";
 import { build } from "./support/forms.ts";
 import { assertOutcome, DENO, Project, ROOT, unixTest } from "./support/project.ts";
 
@@ -16,8 +17,7 @@ unixTest("the release is a few files, of which a plain run loads two", async () 
   assertEquals(listed("a b/lib"), chunks.map((name) => `${name}.js`).sort());
 
   await project.spawn([DENO, "run", "-A", "--coverage=coverage", "a b/mod.js", "go"]).done;
-  const loaded = listed("coverage").filter((name) => name.endsWith(".json"))
-    .map((name) => JSON.parse(project.read(`coverage/${name}`)).url.split("/a%20b/")[1]);
+  const loaded = readCoverage(project.path("coverage")).map(({ url }) => url.split("/a%20b/")[1]);
   assertEquals(loaded.filter(Boolean).sort(), ["lib/core.js", "mod.js"]);
   assertMatch(project.read("a b/lib/core.js"), /perform:\(async function/);
 

@@ -1,15 +1,11 @@
 import { join } from "@std/path";
+import { readCoverage } from "../coverage.ts";
 import { outputOf } from "../output_of.ts";
 
 /** An ordinary run. It takes in what most runs call, and no more. */
 const DUTYFILE = `import { duty } from "@x/duty";
 export const clean = duty("Clean.", (ctx) => ctx.run("exit 0"));
 export const test = duty({ pre: [clean] }, (ctx) => ctx.run("exit 0", { title: "Testing" }));`;
-
-interface Coverage {
-  readonly url: string;
-  readonly functions: readonly { ranges: readonly { endOffset: number; count: number }[] }[];
-}
 
 /** Runs the program `entry`, and gives the offsets at which the functions end that it called in `module`. */
 export async function calledIn(module: string, entry: string): Promise<Set<number>> {
@@ -20,9 +16,7 @@ export async function calledIn(module: string, entry: string): Promise<Set<numbe
       cwd,
       env: { XDG_CONFIG_HOME: cwd },
     });
-    const profile = [...Deno.readDirSync(join(cwd, "profile"))].filter(({ name }) => name.endsWith(".json"))
-      .map(({ name }): Coverage => JSON.parse(Deno.readTextFileSync(join(cwd, "profile", name))))
-      .find(({ url }) => url.endsWith(`/${module}`))!;
+    const profile = readCoverage(join(cwd, "profile")).find(({ url }) => url.endsWith(`/${module}`))!;
     return new Set(
       profile.functions.filter(({ ranges }) => ranges[0].count > 0).map(({ ranges }) => ranges[0].endOffset),
     );
