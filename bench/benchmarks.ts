@@ -1,9 +1,10 @@
 // What is measured, and the ratios of medians that must hold.
+import { bareCheck, bareClone } from "./bare_workspace.ts";
 import { cacheVariables, startCacheServer, startSlowProxy } from "./cache_server.ts";
 import type { Contender } from "./measure.ts";
 import { RELEASE, ROOT } from "./setting.ts";
 import { capture, commands, duties, EMPTY_RUNTIME, from, nothingToDo, ONE_LINE } from "./work.ts";
-import { bareCheck, inWorkspace } from "./workspace.ts";
+import { inWorkspace } from "./workspace.ts";
 
 /** What is compared, the ratio that was measured, and its bound. */
 export type Target = [what: string, ratio: number, bound: "at most" | "below" | "at least", limit: number];
@@ -134,8 +135,9 @@ export const BENCHMARKS: Record<string, Benchmark> = {
         ...inWorkspace(tool, "clone"),
         env: cacheVariables(url),
       });
+      const bare = { ...bareClone(), env: cacheVariables(url) };
       const slow = startSlowProxy(stack, url, DELAY_MS);
-      return { duty: clone("duty", url), turbo: clone("turbo", url), [DELAYED]: clone("duty", slow) };
+      return { duty: clone("duty", url), turbo: clone("turbo", url), bare, [DELAYED]: clone("duty", slow) };
     },
     targets: (ms) => [
       ["duty / turbo", ms("duty") / ms("turbo"), "at most", 1.5],

@@ -4,9 +4,9 @@ import { outputOf } from "../scripts/output_of.ts";
 import { stat } from "../src/core/path.ts";
 import type { Contender, Place } from "./measure.ts";
 import { NODE_MODULES, TURBO } from "./peers.ts";
-import { bareScript, DUTY, LIBRARY, PRINT_PEAK, sourceFile } from "./work.ts";
+import { DUTY, LIBRARY, PRINT_PEAK, sourceFile } from "./work.ts";
 
-const FILES_EACH = 50;
+export const FILES_EACH = 50;
 /** It leaves a line in the root's `.built/log`, by which the bench knows what really ran. */
 const BUILD = "mkdir -p dist ../../.built && cat src/*.ts > dist/index.js && echo >> ../../.built/log";
 const OPTIONS = 'pre: ["^build"], inputs: ["src"], outputs: ["dist"], clean: true';
@@ -16,7 +16,7 @@ type Tool = "duty" | "duty, a dutyfile in each member" | "turbo" | "turbo, throu
 type Work = "nothing" | "restore" | "leaf" | "clone";
 
 /** The members form a binary tree, and each also depends on a member at a third of its number. The last is a leaf. */
-function members(count: number, more: Record<string, string> = {}): Record<string, string> {
+export function members(count: number, more: Record<string, string> = {}): Record<string, string> {
   const files: Record<string, string> = {};
   for (let i = 0; i < count; i++) {
     const needed = i === 0 ? [] : [(i - 1) >> 1, Math.floor(i / 3)];
@@ -79,18 +79,6 @@ export function inWorkspace(tool: Tool, work: Work, count = 100): Contender {
       return built === Number(work === "leaf") && outputs.every((folder) => stat(`${cwd}/${folder}/index.js`));
     },
   };
-}
-
-/** The least that a Deno program has to do to see that nothing has changed. */
-export function bareCheck(count = 100): Contender {
-  const { files, command } = bareScript(`let seen = 0;
-    for (const member of Deno.readDirSync("packages")) {
-      const folder = "packages/" + member.name;
-      JSON.parse(Deno.readTextFileSync(folder + "/package.json"));
-      for (const { name } of Deno.readDirSync(folder + "/src")) if (Deno.lstatSync(folder + "/src/" + name)) seen++;
-    }
-    console.log(seen);`);
-  return { files: { ...members(count), ...files }, command, proof: new RegExp(`^${count * FILES_EACH}\\n`) };
 }
 
 async function install(place: Place, tool: Tool): Promise<void> {

@@ -22,13 +22,19 @@ export function targetOf(content: string): string {
 
 /** The content as git would keep it: of a mode only the executable bit is left, so that no umask shows. */
 export function withoutUmask(content: string): string {
+  if (content.startsWith("file 644 ")) return content;
   if (content.startsWith("file ")) return `file ${modeOf(content) & 0o100 ? "755" : "644"} ${digestOf(content)}`;
   return content.startsWith("folder ") ? "folder 755" : content;
 }
 
-/** Equal for snapshots with the same paths and contents. */
-export function listing(items: readonly Item[]): string {
-  return items.map(([path, content]) => `${path}\0${content}\0`).join("");
+/** Equal for snapshots with the same paths and contents, once `simplify` has been applied to those. */
+export function listing(items: readonly Item[], simplify = (it: string) => it): string {
+  return items.map((item) => `${item[0]}\0${simplify(item[1])}\0`).join("");
+}
+
+/** The order of a snapshot's items. */
+export function byPath(a: Item, b: Item): number {
+  return a[0] < b[0] ? -1 : 1;
 }
 
 export function contentsByPath(items: readonly Item[]): Map<string, string> {

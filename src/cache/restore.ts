@@ -3,7 +3,7 @@ import type { Cache } from "./cache.ts";
 import type { DutyDescription } from "./duty_description.ts";
 import { inspect, stampOf } from "./file_info.ts";
 import { hashBytes, hashFile } from "./hash.ts";
-import { contentsByPath, digestOf, type Item, kindOf, modeOf, targetOf, withoutUmask } from "./items.ts";
+import { byPath, contentsByPath, digestOf, type Item, kindOf, modeOf, targetOf, withoutUmask } from "./items.ts";
 import { type Flaw, parentsOf, staysInside, WayFinder } from "./output_paths.ts";
 import type { OutputsSeen } from "./ownership.ts";
 import type { Own } from "./record.ts";
@@ -80,7 +80,7 @@ export class Restore implements Disposable {
     const placed = new Set(this.#toPlace.map(([path]) => path));
     const items = [...stayed.filter(([path]) => !placed.has(path)), ...this.#toPlace];
     const own = items.filter(([path]) => placed.has(path) || this.#isOwn(path));
-    return { items: items.sort(([a], [b]) => a < b ? -1 : 1), own: new Map(own.map(([path]) => [path, this.writer])) };
+    return { items: items.sort(byPath), own: new Map(own.map(([path]) => [path, this.writer])) };
   }
 
   [Symbol.dispose](): void {

@@ -2,7 +2,7 @@ import { join } from "../core/path.ts";
 import { type FileInfo, stampOf } from "./file_info.ts";
 import type { FoundFiles } from "./found_files.ts";
 import { hashFile, hashText } from "./hash.ts";
-import { isItems, type Item, listing, withoutUmask } from "./items.ts";
+import { byPath, isItems, type Item, listing, withoutUmask } from "./items.ts";
 
 const FILES_AT_ONCE = 4;
 
@@ -43,7 +43,7 @@ export class Snapshot {
 
   /** Equal for snapshots with the same paths and contents, under any umask. */
   get digest(): string {
-    this.#digest ??= hashText(listing(this.items.map(([path, content]) => [path, withoutUmask(content), ""])));
+    this.#digest ??= hashText(listing(this.items, withoutUmask));
     return this.#digest;
   }
 
@@ -71,20 +71,25 @@ async function describe(folder: string, files: FoundFiles, earlier: readonly Ite
   const readOn = async () => {
     for (const [path, info] of queue) {
       const stamp = info.isFile && files.isSettled(info) ? stampOf(info) : "";
-      items.push([path, await contentOf(join(folder, path), info), stamp]);
+      const content = contentOf(join(folder, path), info);
+      items.push([path, typeof content === "string" ? content : await content, stamp]);
     }
   };
   await Promise.all(Array.from({ length: Math.min(FILES_AT_ONCE, unread.size) }, readOn));
-  return items.sort(([a], [b]) => a < b ? -1 : 1);
+  return items.sort(byPath);
 }
 
 function isSameItem(a: Item, b: Item): boolean {
   return a[0] === b[0] && a[1] === b[1] && a[2] === b[2];
 }
 
-async function contentOf(file: string, info: FileInfo): Promise<string> {
+/** Only a large file is waited for. */
+function contentOf(file: string, info: FileInfo): string | Promise<string> {
   const mode = (info.mode & 0o777).toString(8);
-  if (info.isFile) return `file ${mode} ${await hashFile(file, info.size)}`;
+  if (info.isFile) {
+    const digest = hashFile(file, info.size);
+    return typeof digest === "string" ? `file ${mode} ${digest}` : digest.then((it) => `file ${mode} ${it}`);
+  }
   if (info.isSymlink) return `link ${Deno.readLinkSync(file)}`;
   return info.isDirectory ? `folder ${mode}` : "other";
 }

@@ -1,6 +1,6 @@
 // The outputs that a fingerprint led to, as they are kept in `outputs/`. Small files share one `pack`, since making a
 // file costs far more than filling it. The others lie under their digests.
-import { concat } from "../core/bytes.ts";
+import { joined } from "../core/bytes.ts";
 import { resolve } from "../core/path.ts";
 import { isPlainObject } from "../core/shape.ts";
 import { hashText } from "./hash.ts";
@@ -72,7 +72,7 @@ export class ResultDraft implements Disposable {
   readonly #folder: string;
   readonly #sizes = new Map<string, number>();
   readonly #packed: Packed = {};
-  readonly #pieces: Uint8Array[] = [];
+  readonly #pieces: Uint8Array<ArrayBuffer>[] = [];
   #packSize = 0;
   #isCommitted = false;
 
@@ -100,7 +100,7 @@ export class ResultDraft implements Disposable {
     return size <= MOST_PACKED_FILE_BYTES && this.#packSize + size <= MOST_PACK_BYTES;
   }
 
-  pack(digest: string, bytes: Uint8Array): void {
+  pack(digest: string, bytes: Uint8Array<ArrayBuffer>): void {
     this.#sizes.set(digest, bytes.length);
     this.#packed[digest] = [this.#packSize, this.#packSize + bytes.length];
     this.#pieces.push(bytes);
@@ -119,7 +119,7 @@ export class ResultDraft implements Disposable {
     const manifest = { version: FORMAT, digest: hashText(listing(outputs)), outputs, success, packed: this.#packed };
     const text = JSON.stringify(manifest);
     const bytes = storedSize([text.length, ...this.#sizes.values()]);
-    const pack = concat(this.#pieces);
+    const pack = joined(this.#pieces);
     if (this.#pieces.length > 0) Deno.writeFileSync(`${this.#folder}/pack`, pack, packMode(items));
     Deno.writeTextFileSync(`${this.#folder}/manifest.json`, `${text.slice(0, -1)},"bytes":${bytes}}`);
     replace(this.state.writable("outputs", fingerprint), this.#folder);

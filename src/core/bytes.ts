@@ -10,3 +10,8 @@ export function concat(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
   }
   return all;
 }
+
+/** As `concat`, but a lone part is not copied. */
+export function joined(parts: readonly Uint8Array<ArrayBuffer>[]): Uint8Array<ArrayBuffer> {
+  return parts.length === 1 ? parts[0] : concat(parts);
+}

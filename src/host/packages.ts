@@ -1,7 +1,7 @@
 // Every third-party package, with the types that duty uses of it. None is loaded until a feature needs it.
 
 export interface Packages {
-  "@noble/hashes/sha2.js": { sha256(bytes: Uint8Array): Uint8Array };
+  "@noble/hashes/sha2.js": { sha256: { create(): Hasher } };
   "@std/fmt/colors": Record<string, (text: string) => string>;
   "@std/path/posix/glob-to-regexp": { globToRegExp(glob: string): RegExp };
   "@std/toml": { parse(text: string): unknown };
@@ -23,6 +23,13 @@ export interface Packages {
 
 type Bytes = Uint8Array<ArrayBuffer>;
 
+interface Hasher {
+  update(bytes: Uint8Array): Hasher;
+  digestInto(output: Uint8Array): void;
+  /** Gives `other` the state of this one, and returns it. */
+  _cloneInto(other: Hasher): Hasher;
+}
+
 interface TarHeader {
   name: string;
   size: number;
@@ -41,7 +48,11 @@ interface TemplateEnvironment {
 
 /** Each package's import, and where deno.json leads it. A test holds the two files together. */
 export const PACKAGES: Record<keyof Packages, { load(): Promise<unknown>; target: string }> = {
-  "@noble/hashes/sha2.js": { load: () => import("@noble/hashes/sha2.js"), target: "npm:@noble/hashes@2.5.1/sha2.js" },
+  "@noble/hashes/sha2.js": {
+    // With the one name, the release leaves out the other hashes, whose constants are computed at every start.
+    load: () => import("@noble/hashes/sha2.js").then(({ sha256 }) => ({ sha256 })),
+    target: "npm:@noble/hashes@2.5.1/sha2.js",
+  },
   "@std/fmt/colors": { load: () => import("@std/fmt/colors"), target: std("fmt/colors") },
   "@std/path/posix/glob-to-regexp": {
     load: () => import("@std/path/posix/glob-to-regexp"),

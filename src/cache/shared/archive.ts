@@ -1,5 +1,5 @@
 // A download, as the entries of the archive in it.
-import { concat } from "../../core/bytes.ts";
+import { joined } from "../../core/bytes.ts";
 import { ignore } from "../../core/wait.ts";
 import { loadPackage } from "../../host/load_package.ts";
 import { BadBlob } from "./manifest.ts";
@@ -31,7 +31,7 @@ export class ArchiveReader {
     for (let size = 0; size <= MOST_BUFFERED_BYTES; size += start.at(-1)!.length) {
       const { done, value } = await chunks.next();
       if (done) {
-        const entries = await unpackTar(concat(start), { strict: true });
+        const entries = await unpackTar(joined(start), { strict: true });
         return yield* entries.map(({ header, data }) => ({ header, body: data ? [data] : [] }));
       }
       start.push(value);

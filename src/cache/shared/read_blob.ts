@@ -1,10 +1,10 @@
 // A blob is untrusted input. Its files go into a draft under their digests, so no name in it is ever used as a path.
-import { concat } from "../../core/bytes.ts";
+import { joined } from "../../core/bytes.ts";
 import { isWindows } from "../../core/path.ts";
 import type { Cache } from "../cache.ts";
 import type { FolderGlobs } from "../folder_globs.ts";
 import { hashBytes, hashFile } from "../hash.ts";
-import { digestOf, type Item, kindOf, modeOf } from "../items.ts";
+import { byPath, digestOf, type Item, kindOf, modeOf } from "../items.ts";
 import { misplaced } from "../output_paths.ts";
 import type { Success } from "../record.ts";
 import { ResultDraft, type StoredResult, storedSize } from "../stored_result.ts";
@@ -82,7 +82,7 @@ function checkedItems(cache: Cache, manifest: Manifest, declared: FolderGlobs): 
   if (storedSize(manifest.outputs.map(([, , size]) => size)) > cache.state.limit) {
     throw new BadBlob("is larger than tasks.cacheLimit");
   }
-  return items.sort(([a], [b]) => a < b ? -1 : 1).map(([path, content]) => [path, withUmask(content), ""]);
+  return items.sort(byPath).map(([path, content]) => [path, withUmask(content), ""]);
 }
 
 function withUmask(content: string): string {
@@ -117,5 +117,5 @@ async function receive(body: Body, [path, content, size]: Output, draft: ResultD
 }
 
 async function bytesOf(body: Body): Promise<Bytes> {
-  return concat(await Array.fromAsync(body));
+  return joined(await Array.fromAsync(body));
 }

@@ -7,6 +7,8 @@ import type { Transfer } from "./stall_clock.ts";
 const DEFAULT_TEAM = "duty";
 /** A body up to this size is sent before any answer can come. */
 const SMALL_BODY_BYTES = 64 << 10;
+/** Many blobs are tiny, and Deno would fill 64 KB of new memory for each read of one. */
+const READ_BYTES = { first: 4 << 10, later: 64 << 10 };
 const WEB_PAGE = "it answered with an HTML page, as a login or a proxy would";
 
 const STATUS_CAUSES: Readonly<Record<number, string>> = {
@@ -118,16 +120,18 @@ async function discardBody(response: Response): Promise<void> {
 
 /** Tells a broken connection, and a web page, from a broken blob. */
 async function* guarded(body: ReadableStream<Bytes>, signal: AbortSignal, transfer: Transfer): AsyncGenerator<Bytes> {
-  const reader = body.getReader();
+  const reader = body.getReader({ mode: "byob" });
   onAbort(signal, () => reader.cancel().catch(ignore));
-  for (let isFirst = true;; isFirst = false) {
+  for (let total = 0;;) {
+    const buffer = new Uint8Array(total < READ_BYTES.first ? READ_BYTES.first : READ_BYTES.later);
     // The request's signal does not reliably end a read that is under way.
-    const { done, value } = await transfer.waitFor(abortable(reader.read(), signal)).catch(() => {
+    const { done, value } = await transfer.waitFor(abortable(reader.read(buffer), signal)).catch(() => {
       throw signal.aborted ? signal.reason : new ServerFailure("the connection broke during a download");
     });
     signal.throwIfAborted();
     if (done) return;
-    if (isFirst && /^\s*</.test(String.fromCharCode(...value.subarray(0, 64)))) throw new ServerFailure(WEB_PAGE);
+    if (total === 0 && /^\s*</.test(String.fromCharCode(...value.subarray(0, 64)))) throw new ServerFailure(WEB_PAGE);
+    total += value.length;
     yield value;
   }
 }
