@@ -1,6 +1,6 @@
 // What has changed in a repository since a branch was forked.
 import { attempt, DutyError } from "../../core/error.ts";
-import { isWithin, relative, resolve } from "../../core/path.ts";
+import { isWithin, relative, resolve, upward } from "../../core/path.ts";
 import { show } from "../../core/shape.ts";
 import { AND_UNTRACKED, git, gitPaths } from "../git.ts";
 
@@ -78,12 +78,15 @@ function withLinks(changed: readonly string[], links: readonly string[]): string
   const readable = links.flatMap((link) =>
     attempt(() => ({ link, target: resolve(link, "..", Deno.readLinkSync(link)) })) ?? []
   );
+  const byTarget = Map.groupBy(readable, ({ target }) => target);
+  const ways = readable.flatMap(({ link, target }) => [...upward(target)].map((step) => ({ link, step })));
+  const byStep = Map.groupBy(ways, ({ step }) => step);
   for (const file of files) {
-    for (const { link, target } of readable) {
-      const isBelow = isWithin(file, target);
+    for (const { link } of byStep.get(file) ?? []) files.add(link);
+    for (const { link, target } of upward(file).flatMap((above) => byTarget.get(above) ?? [])) {
       // Only for the real ones, or a link to a folder above it would give ever longer paths.
-      if (isBelow && real.has(file)) files.add(resolve(link, relative(target, file)));
-      if (isBelow || isWithin(target, file)) files.add(link);
+      if (real.has(file)) files.add(resolve(link, relative(target, file)));
+      files.add(link);
     }
   }
   return [...files];
