@@ -26,7 +26,8 @@ export function init(file = "dutyfile.ts"): string {
         `There is also ${above}. In this folder the new file takes its place, unless this is a member of its workspace.`,
       ]
       : [],
-    adviceOn(file, project),
+    adviceOnTypes(file),
+    ...project.hasLauncher ? [] : [adviceOnLauncher(project)],
   ].join("\n\n");
 }
 
@@ -34,17 +35,19 @@ function dutyfileAbove(folder: string): string | undefined {
   return upward(dirname(folder)).flatMap((above) => DUTYFILES.map((name) => resolve(above, name))).find(stat);
 }
 
-function adviceOn(file: string, { packageManager }: ProjectFacts): string {
-  const [launcher, key, manifest] = packageManager
-    ? [`${packageManager} run`, "scripts", "package.json"]
-    : ["deno task", "tasks", "deno.json"];
+function adviceOnTypes(file: string): string {
   const quoted = JSON.stringify(file);
   return `It is Deno code, which tsc cannot check. If you have a tsconfig.json, keep it out:
   "exclude": [${quoted}]
 
 For types in your editor, install its Deno extension. In VS Code, add this to .vscode/settings.json:
-  "deno.enablePaths": [${quoted}]
+  "deno.enablePaths": [${quoted}]`;
+}
 
-To run it as "${launcher} duty", add this line to "${key}" in ${manifest}:
+function adviceOnLauncher({ packageManager }: ProjectFacts): string {
+  const [launcher, key, manifest] = packageManager
+    ? [`${packageManager} run`, "scripts", "package.json"]
+    : ["deno task", "tasks", "deno.json"];
+  return `To run it as "${launcher} duty", add this line to "${key}" in ${manifest}:
   "duty": "deno run -A jsr:${PACKAGE_NAME}"`;
 }

@@ -1,4 +1,4 @@
-import { assert, assertEquals, assertMatch } from "@std/assert";
+import { assert, assertEquals, assertMatch, assertNotMatch } from "@std/assert";
 import { join } from "@std/path";
 import { ANY, assertOutcome, DENO, Project, refused, ROOT, unixTest } from "../support/project.ts";
 
@@ -26,11 +26,22 @@ unixTest("--init wraps npm's scripts, which keep their hooks and get the words a
     "package.json": json({ scripts }),
     "log.js": 'require("fs").appendFileSync("log", process.argv.slice(2).join("|") + "\\n");',
   });
-  assertMatch(project.advice, /tsconfig.json[^]*"exclude": \["dutyfile.ts"\][^]*deno.enablePaths[^]*"npm run duty"/);
+  assertMatch(project.advice, /tsconfig.json[^]*"exclude": \["dutyfile.ts"\][^]*deno.enablePaths/);
   assertEquals(await namesIn(project), ["test"]);
   await project.expect(["test", "--", "--flag", "a b"], { stdout: /^✓ npm run test/ });
   assertEquals(project.log, ["before", "--flag|a b"]);
 }, ["npm"]);
+
+Deno.test("--init advises a script for duty, unless the project has one", async () => {
+  for (
+    const [manifest, key, launcher] of [["package.json", "scripts", "npm run"], ["deno.json", "tasks", "deno task"]]
+  ) {
+    await using without = await initialised({ [manifest]: "{}" });
+    assertMatch(without.advice, new RegExp(`"${launcher} duty", add this line to "${key}" in ${manifest}`));
+    await using having = await initialised({ [manifest]: json({ [key]: { duty: "duty" } }) });
+    assertNotMatch(having.advice, /add this line/);
+  }
+});
 
 Deno.test("--init wraps Deno's tasks", async () => {
   const tasks = {

@@ -19,6 +19,8 @@ export interface ProjectFacts {
   /** Set if the project has a package.json and no deno.json. */
   readonly packageManager?: string;
   readonly isWorkspace: boolean;
+  /** Whether a script or a task has the name `duty`. */
+  readonly hasLauncher: boolean;
 }
 
 const LOCK_FILES = {
@@ -41,6 +43,7 @@ export function inspectProject(folder: string): ProjectFacts {
   return {
     scripts: [...tasks, ...scripts],
     packageManager: npm && !deno ? packageManager : undefined,
+    hasLauncher: [npm?.scripts, deno?.tasks].flatMap(entriesOf).some(([name]) => name === "duty"),
     isWorkspace: !!(npm?.workspaces || deno?.workspace) || /^packages\s*:/m.test(textOf(folder, "pnpm-workspace.yaml")),
   };
 }
