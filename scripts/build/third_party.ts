@@ -4,7 +4,7 @@ import { packageImports } from "../../src/host/packages.ts";
 import { outputOf } from "../output_of.ts";
 
 /** nunjucks comes as one file for browsers, which has the last two inside. deno-std has no licence file. */
-const WITH_LICENCE_FILES = ["@noble/hashes", "modern-tar", "nunjucks", "a-sync-waterfall", "asap"];
+const WITH_LICENCE_FILES = ["@noble/hashes", "modern-tar", "smol-toml", "nunjucks", "a-sync-waterfall", "asap"];
 const COPYRIGHT = /(?<=^\/\/ )Copyright .*/gm;
 
 /** The folder of each npm package, by name. */

@@ -4,8 +4,7 @@ export interface Packages {
   "@noble/hashes/sha2.js": { sha256: { create(): Hasher } };
   "@std/fmt/colors": Record<string, (text: string) => string>;
   "@std/path/posix/glob-to-regexp": { globToRegExp(glob: string): RegExp };
-  "@std/toml": { parse(text: string): unknown };
-  "@std/yaml": { parse(text: string): unknown };
+  "@std/yaml": { parse(text: string, options?: { schema: "failsafe" }): unknown };
   "modern-tar": {
     createTarPacker(): { readable: ReadableStream<Bytes>; controller: TarController };
     createTarDecoder(
@@ -19,6 +18,7 @@ export interface Packages {
       Template: new (source: string, environment: TemplateEnvironment) => { render(variables: object): string };
     };
   };
+  "smol-toml": { parse(text: string): unknown };
 }
 
 type Bytes = Uint8Array<ArrayBuffer>;
@@ -58,10 +58,10 @@ export const PACKAGES: Record<keyof Packages, { load(): Promise<unknown>; target
     load: () => import("@std/path/posix/glob-to-regexp"),
     target: std("path/posix/glob_to_regexp"),
   },
-  "@std/toml": { load: () => import("@std/toml"), target: std("toml/mod") },
   "@std/yaml": { load: () => import("@std/yaml"), target: std("yaml/mod") },
   "modern-tar": { load: () => import("modern-tar"), target: "npm:modern-tar@0.8.7" },
   "nunjucks": { load: () => import("nunjucks"), target: "npm:nunjucks@3.2.4" },
+  "smol-toml": { load: () => import("smol-toml"), target: "npm:smol-toml@1.9.1" },
 };
 
 /** The entries of deno.json that the source needs, wherever it is copied. */

@@ -2,11 +2,12 @@ import { DutyError, messageOf } from "../core/error.ts";
 import { firstLine } from "../core/names.ts";
 import { shorten } from "../core/path.ts";
 import { isPlainObject } from "../core/shape.ts";
-import { lineAt, readText } from "../core/text_file.ts";
-import { loadPackage } from "../host/load_package.ts";
-import { checkExpansion, checkTomlKeys, checkYamlAliases, LIMITS, TOO_DEEP } from "./config_limits.ts";
+import { readText } from "../core/text_file.ts";
+import { checkExpansion, LIMITS, TOO_DEEP } from "./config_limits.ts";
 import { CONFIG_EXTENSIONS } from "./config_search.ts";
 import type { Layer } from "./settings.ts";
+import { parseToml } from "./toml.ts";
+import { parseYaml } from "./yaml.ts";
 
 export async function readConfigFile(path: string): Promise<Layer> {
   const source = shorten(path, Deno.cwd());
@@ -32,22 +33,8 @@ async function parseJson(text: string): Promise<unknown> {
   return (await import("../core/jsonc.ts")).parseJsonc(text);
 }
 
-async function parseYaml(text: string): Promise<unknown> {
-  // YAML forbids indenting with tabs, and the parser would silently move such a key to the top level.
-  const tab = text.search(/^\t[\t ]*[^\s#]/m);
-  if (tab >= 0) throw new Error(`line ${lineAt(text, tab)}: indent with spaces, not tabs`);
-  checkYamlAliases(text);
-  return (await loadPackage("@std/yaml")).parse(text);
-}
-
-async function parseToml(text: string): Promise<unknown> {
-  checkTomlKeys(text);
-  return (await loadPackage("@std/toml")).parse(text);
-}
-
-/** The parsers go on to quote the file, which may hold a secret. The one for TOML also says its place twice. */
+/** The parsers go on to quote the file, which may hold a secret. */
 function describeFault(error: unknown): string {
   const message = firstLine(messageOf(error));
-  if (message.includes("Maximum call stack size")) return TOO_DEEP;
-  return message.replace(/( on line '.*|:)$/, "").replace(/^(Parse error.*?: )Parse error.*?: /, "$1");
+  return message.includes("Maximum call stack size") ? TOO_DEEP : message.replace(/:$/, "");
 }

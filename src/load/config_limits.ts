@@ -6,8 +6,6 @@ export const LIMITS = {
   depth: 100,
   values: 100_000,
   variables: 10_000,
-  /** The parser takes quadratic time in the keys of a table. */
-  tomlKeys: 5_000,
   /** Aliases times the file's size. The parser itself copies what `<<` merges, so this is checked before it starts. */
   yamlAliasMebibytes: 32,
 };
@@ -38,9 +36,4 @@ export function checkYamlAliases(text: string): void {
   const aliases = namesAfter(/\*[^\s,[\]{}]+/g).filter((name) => anchors.has(name)).length;
   const most = Math.floor(LIMITS.yamlAliasMebibytes * 2 ** 20 / text.length);
   if (aliases > most) throw new DutyError(`a file of this size may use ${most} aliases, and this one has ${aliases}`);
-}
-
-export function checkTomlKeys(text: string): void {
-  const keys = text.match(/[\w"'-][ \t]*=/g)?.length ?? 0;
-  if (keys > LIMITS.tomlKeys) throw new DutyError(`a TOML file may have ${LIMITS.tomlKeys} keys. Use JSON or YAML`);
 }

@@ -4,7 +4,7 @@ import { about, DutyError } from "../core/error.ts";
 import { kebab } from "../core/names.ts";
 import * as is from "../core/shape.ts";
 import { unknown } from "../core/suggest.ts";
-import { readBoolean } from "../define/value_type.ts";
+import { isBooleanWord, readBoolean } from "../define/value_type.ts";
 
 export type Values = Readonly<Record<string, unknown>>;
 
@@ -86,10 +86,16 @@ export function isSecret([section, key]: readonly string[]): boolean {
   return ["env", "stdin"].includes(key) || CREDENTIALS.some((path) => path[0] === section && path[1] === key);
 }
 
+/** To YAML 1.2 `no` is a string, and to any format `"false"` is. Code that expects a boolean would take both for true. */
+export function spelledBoolean(value: unknown): boolean | undefined {
+  return typeof value === "string" && isBooleanWord(value) ? readBoolean(value) : undefined;
+}
+
 /** Checks the known keys. An empty one, as YAML has after its lines are commented out, counts as absent. */
 export function checked({ source, values }: Layer): Layer {
   const kept: Record<string, unknown> = { ...values };
   about(source, () => {
+    Object.keys(values).forEach(refuseDottedSetting);
     if (values.envFile == null) delete kept.envFile;
     else is.checkValue("envFile", values.envFile, ENV_FILE);
     for (const section of Object.keys(SECTIONS)) kept[section] = checkedSection(section, values[section] ?? {});
@@ -97,16 +103,24 @@ export function checked({ source, values }: Layer): Layer {
   return { source, values: kept };
 }
 
+/** `--set` spells a setting so. In a file it would be a key of the user's own, and `run.dry` would not hold. */
+function refuseDottedSetting(name: string): void {
+  const [section, key] = name.split(".");
+  if (key === undefined || !Object.hasOwn(SECTIONS, section) || !Object.hasOwn(SECTIONS[section], key)) return;
+  throw new DutyError(`${is.show(name)} is not read as a setting. Write ${key} as a key inside ${section}`);
+}
+
 function checkedSection(section: string, values: unknown): Values {
   if (!is.isPlainObject(values)) throw new DutyError(`${section} must hold keys and their values`);
   const shapes = SECTIONS[section];
-  const entries = Object.entries(values).filter(([, value]) => value != null);
-  for (const [key, value] of entries) {
+  const entries = Object.entries(values).filter(([, value]) => value != null).map(([key, given]) => {
     if (!Object.hasOwn(shapes, key)) {
       throw new DutyError(unknown("setting", `${section}.${key}`, Object.keys(shapes).map((it) => `${section}.${it}`)));
     }
+    const value = shapes[key] === is.BOOLEAN ? spelledBoolean(given) ?? given : given;
     checkSetting([section, key], value, shapes[key], isSecret([section, key]));
-  }
+    return [key, value];
+  });
   return Object.fromEntries(entries);
 }
 

@@ -4,7 +4,6 @@ import { DutyError } from "../core/error.ts";
 import { kebab } from "../core/names.ts";
 import { isPlainObject, STRING } from "../core/shape.ts";
 import { unknown } from "../core/suggest.ts";
-import { readBoolean } from "../define/value_type.ts";
 import { lineage, type Namespace } from "../define/namespace.ts";
 import {
   checked,
@@ -13,6 +12,7 @@ import {
   keysOf,
   type Layer,
   layerFor,
+  spelledBoolean,
   type Values,
   variableName,
 } from "./setting_keys.ts";
@@ -133,9 +133,7 @@ function overlay(lower: Values, upper: Values): Values {
   const both = Object.entries(upper).map(([key, value]) => {
     const below = Object.hasOwn(lower, key) ? lower[key] : undefined;
     if (isPlainObject(value) && isPlainObject(below)) return [key, overlay(below, value)];
-    // To YAML 1.2, `no` is a string, which code that expects a boolean would take for true.
-    const isSwitch = typeof below === "boolean" && typeof value === "string" && /^(yes|no|on|off)$/i.test(value);
-    return [key, isSwitch ? readBoolean(value) : value];
+    return [key, typeof below === "boolean" ? spelledBoolean(value) ?? value : value];
   });
   return { ...lower, ...Object.fromEntries(both) };
 }

@@ -20,7 +20,7 @@ Deno.test("a runaway config or env file is refused by name", async () => {
       ["duty.json", `${'{"a":'.repeat(100_000)}1${"}".repeat(100_000)}`, deep],
       ["duty.json", " ".repeat(2 ** 22 + 1), "the file is larger than 4 MiB"],
       ["duty.toml", `${"a.".repeat(100_000)}a = 1`, deep],
-      ["duty.toml", rows(5001, (i) => `k${i} = 1`), "a TOML file may have 5000 keys. Use JSON or YAML"],
+      ["duty.toml", rows(100_001, (i) => `k${i} = 1`), "the file expands to more than 100000 values"],
       [".env", rows(10_001, (i) => `V${i}=1`), "the file sets more than 10000 variables"],
       [".env", "#".repeat(2 ** 22 + 1), "the file is larger than 4 MiB"],
     ]

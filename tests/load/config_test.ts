@@ -117,6 +117,10 @@ for (
     ["duty.yaml", "a: 1\npassword: s3cret\n  b: [", /duty.yaml: .*line 3/],
     ["duty.toml", 'password = "s3cret"\nb = = 2', /duty.toml: .*line 2/],
     ["duty.toml", "a = 1\npassword = s3cret", /duty.toml: .*line 2/],
+    ["duty.toml", 'password = "s3cret"\npassword = "other"', /duty.toml: line 2: .*already defined/],
+    ["duty.toml", "[db]\n[db]\n", /duty.toml: line 2: .*already defined table/],
+    ["duty.yaml", "run.dry: true", /duty.yaml: "run.dry" is not read as a setting. Write dry as a key inside run/],
+    ["duty.json", '{ "sudo.password": "s3cret" }', /duty.json: "sudo.password" is not read as a setting/],
     ["duty.yaml", "run:\n\techo: true", /duty.yaml: line 2: indent with spaces/],
     ["duty.yaml", "sudo:\n  password:s3cret", /duty.yaml: sudo must hold keys/],
     ["duty.json", "[1]", /duty.json: the file must hold keys/],
@@ -132,6 +136,30 @@ for (
     assert(!stderr.includes("s3cret") && stderr.split("\n").length === 2, stderr);
   });
 }
+
+Deno.test("TOML's escapes, tables, dates and times become ordinary values", async () => {
+  const text = String.raw`my = { a = "\U0001F680caf\U000000E9\u00e9", b = '\U1', at = 07:32:00, on = [1979-05-27] }`;
+  const dutyfile = `export const show = duty(({ config: { my } }) => console.log(\`\${my}\`, JSON.stringify(my)));`;
+  await using project = new Project(dutyfile, { "duty.toml": text });
+  const my = { a: "🚀caféé", b: "\\U1", at: "07:32:00", on: ["1979-05-27T00:00:00.000Z"] };
+  await project.expect("show", { stdout: `[object Object] ${JSON.stringify(my)}\n` });
+});
+
+Deno.test("a variable in YAML reaches a command as it is written", async () => {
+  const text = "my: &my { A: 3.10, B: 1 }\nrun:\n  env:\n    <<: *my\n    B: 022\n    C: 1e3\n    D: true";
+  const dutyfile =
+    `export const show = duty((ctx) => console.log(JSON.stringify([ctx.config.run.env, ctx.config.my])));`;
+  await using project = new Project(dutyfile, { "duty.yaml": text });
+  await project.expect("show", { stdout: '[{"A":"3.10","B":"022","C":"1e3","D":true},{"A":3.1,"B":1}]\n' });
+});
+
+Deno.test("a word for a boolean is a boolean, in duty's keys and over the user's", async () => {
+  const dutyfile = `export const config = { my: { a: true, b: true, c: false, d: false, e: "" } };
+  export const show = duty(({ config: { my, tasks } }) => console.log(JSON.stringify([my, tasks.dedupe])));`;
+  const text = 'my: { a: "false", b: "0", c: "True", d: maybe, e: "false" }\ntasks: { dedupe: no }';
+  await using project = new Project(dutyfile, { "duty.yaml": text });
+  await project.expect("show", { stdout: '[{"a":false,"b":false,"c":true,"d":"maybe","e":"false"},false]\n' });
+});
 
 portableScenario("two config files in one place are an error", SHOW, {
   show: refused(/has both duty.json and duty.toml/),
