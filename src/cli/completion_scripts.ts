@@ -46,7 +46,8 @@ if [[ $funcstack[1] == ${id} ]]; then ${id} "$@"; else compdef ${id} ${name}; fi
     if set -q replies[1]
         printf '%s\\n' $replies
     else
-        __fish_complete_path (commandline -ct)
+        # For a command that it does not know, fish completes files, also after ~ and =.
+        complete -C "${id}_files "(commandline -ct | string collect)
     end
 end
 complete -c ${name} -f -a '(${id})'`,

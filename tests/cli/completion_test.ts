@@ -63,12 +63,19 @@ const TYPED = [
   ["duty deploy -e 'tw\t", "deploy|two words"],
   ["duty --sil\ttest --cov\t", "test|true|"],
   ["duty test -- uniq\t", "test|false|unique file.txt"],
+  ["duty --env-file=only\t docs.build", "docs.build"],
+  ["duty --env-file ~/only\t docs.build", "docs.build"],
 ];
 
 for (const [name, [shell, setup]] of Object.entries(SHELLS)) {
   unixTest(`completion in ${name}`, async () => {
-    await using project = new Project(DUTYFILE, { "unique file.txt": "" });
-    const env = { SHELL: `/bin/${name}`, XDG_DATA_HOME: project.path(".data"), HISTFILE: "/dev/null" };
+    await using project = new Project(DUTYFILE, { "unique file.txt": "", "only.env": "" });
+    const env = {
+      SHELL: `/bin/${name}`,
+      HOME: project.path("."),
+      XDG_DATA_HOME: project.path(".data"),
+      HISTFILE: "/dev/null",
+    };
     using terminal = await Terminal.open(project, { shell, env, columns: 120, rows: 60 });
     terminal.enter(`${setup}; touch loaded`);
     await until(() => project.exists("loaded"));
