@@ -1,18 +1,25 @@
 import { DutyError, reasonOf } from "../core/error.ts";
 import { PACKAGE_NAME } from "../core/meta.ts";
 import { dirname, resolve, stat, upward } from "../core/path.ts";
-import { DUTYFILES } from "../load/locate.ts";
+import { show } from "../core/shape.ts";
+import { DUTYFILES, namesOf } from "../load/locate.ts";
+import type { Options } from "./flag_types.ts";
 import { inspectProject, type ProjectFacts } from "./init/project_facts.ts";
 import { starterFor } from "./init/starter.ts";
 
+const LEFT_OUT = "These got no duty, since they are hooks, may run duty, or have the name of a Deno task:";
+
 /** Writes a starter dutyfile that suits the project, never over another, and returns what to tell the user. */
-export function init(file = "dutyfile.ts"): string {
+export function init({ dutiesFile, collection, run }: Options): string {
+  const names = dutiesFile === undefined ? namesOf(collection) : [dutiesFile];
+  const [file] = names;
   const isDefault = file === "dutyfile.ts";
   // A new dutyfile.ts would hide a dutyfile.js.
-  const existing = (isDefault ? DUTYFILES : [file]).find(stat);
+  const existing = names.find(stat);
   if (existing) throw new DutyError(`${existing} already exists`);
   const project = inspectProject(Deno.cwd());
   const { text, firstTry } = starterFor(project);
+  if (run?.dry) return `Would write ${file}:\n\n${text.trimEnd()}`;
   try {
     Deno.writeTextFileSync(file, text, { createNew: true });
   } catch (error) {
@@ -25,6 +32,9 @@ export function init(file = "dutyfile.ts"): string {
       ? [
         `There is also ${above}. In this folder the new file takes its place, unless this is a member of its workspace.`,
       ]
+      : [],
+    ...project.leftOut.length > 0 && !project.isWorkspace
+      ? [`${LEFT_OUT} ${project.leftOut.map((name) => show(name)).join(", ")}`]
       : [],
     adviceOnTypes(file),
     ...project.hasLauncher ? [] : [adviceOnLauncher(project)],

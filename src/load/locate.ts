@@ -17,7 +17,12 @@ export interface Location {
 }
 
 export const ENDINGS = [".ts", ".js", ".mts", ".mjs"];
-export const DUTYFILES: readonly string[] = ENDINGS.map((ending) => `dutyfile${ending}`);
+export const DUTYFILES: readonly string[] = namesOf();
+
+/** The names that the file of a collection may have, with the preferred one first. */
+export function namesOf(stem = "dutyfile"): string[] {
+  return ENDINGS.some((ending) => stem.endsWith(ending)) ? [stem] : ENDINGS.map((ending) => stem + ending);
+}
 
 export function locateDutyfile({ dutiesFile, collection, searchRoot = "." }: Search, cwd: string): Location {
   if (dutiesFile !== undefined) {
@@ -27,8 +32,7 @@ export function locateDutyfile({ dutiesFile, collection, searchRoot = "." }: Sea
   }
   const start = resolve(cwd, searchRoot);
   if (!stat(start)?.isDirectory) throw new DutyError(`search root not found: ${searchRoot}`);
-  const stem = collection ?? "dutyfile";
-  const names = ENDINGS.some((ending) => stem.endsWith(ending)) ? [stem] : ENDINGS.map((ending) => stem + ending);
+  const names = namesOf(collection);
   const found = filesUpward(start, names, collection === undefined);
   if (found.length === 0) {
     const advice = collection === undefined ? '. Run "duty --init" to create one' : "";

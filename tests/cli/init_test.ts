@@ -43,6 +43,21 @@ Deno.test("--init advises a script for duty, unless the project has one", async 
   }
 });
 
+Deno.test("--init names the scripts that it leaves out", async () => {
+  const scripts = { "//": "note", duty: "duty", all: "duty a", css: "a", postcss: "b", test: "c" };
+  const files = { "package.json": json({ scripts }), "deno.json": json({ tasks: { test: "d" } }) };
+  await using project = await initialised(files);
+  assertMatch(project.advice, /^These got no duty, .*: "all", "postcss", "test"$/m);
+});
+
+Deno.test("--init writes nothing under --dry, and the file that --collection names", async () => {
+  await using project = new Project();
+  await project.expect("--dry --init", { stdout: /^Would write dutyfile.ts:\n[^]*export const hello/ });
+  await project.expect("--init --collection tasks", { stdout: /^Wrote tasks.ts/ });
+  await project.expect("--collection tasks --list", { stdout: /hello/ });
+  assert(!project.exists("dutyfile.ts"));
+});
+
 Deno.test("--init wraps Deno's tasks", async () => {
   const tasks = {
     a: "echo a >> log",

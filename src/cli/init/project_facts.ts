@@ -16,6 +16,8 @@ export interface ProjectScript {
 
 export interface ProjectFacts {
   readonly scripts: readonly ProjectScript[];
+  /** The names of the other scripts and tasks, less comments and the one that starts duty. */
+  readonly leftOut: readonly string[];
   /** Set if the project has a package.json and no deno.json. */
   readonly packageManager?: string;
   readonly isWorkspace: boolean;
@@ -31,6 +33,8 @@ const LOCK_FILES = {
 };
 /** The package manager runs these by itself. */
 const LIFECYCLE = /^(prepare|prepublishOnly|(pre|post)(install|uninstall|pack|publish|version)|install|dependencies)$/;
+/** Names such as `//` and `-----` are comments. */
+const NAME = /^[\p{L}\p{N}_]/u;
 /** To wrap one of these would make a loop. */
 const RUNS_DUTY = /(^|[\s/])duty(@\S*|\/cli\S*)?(\s|$)/;
 
@@ -40,8 +44,10 @@ export function inspectProject(folder: string): ProjectFacts {
   const packageManager = packageManagerOf(folder, npm);
   const tasks = tasksOf(deno);
   const scripts = scriptsOf(npm, packageManager).filter(({ name }) => !tasks.some((task) => task.name === name));
+  const leftOut = [...missingFrom(tasks, deno?.tasks), ...missingFrom(scripts, npm?.scripts)];
   return {
     scripts: [...tasks, ...scripts],
+    leftOut: [...new Set(leftOut)].filter((name) => NAME.test(name) && name !== "duty"),
     packageManager: npm && !deno ? packageManager : undefined,
     hasLauncher: [npm?.scripts, deno?.tasks].flatMap(entriesOf).some(([name]) => name === "duty"),
     isWorkspace: !!(npm?.workspaces || deno?.workspace) || /^packages\s*:/m.test(textOf(folder, "pnpm-workspace.yaml")),
@@ -67,9 +73,12 @@ function tasksOf(config: Manifest | undefined): ProjectScript[] {
   });
 }
 
-/** Names such as `//` and `-----` are comments. */
+function missingFrom(wrapped: readonly ProjectScript[], declared: unknown): string[] {
+  return entriesOf(declared).map(([name]) => name).filter((name) => !wrapped.some((script) => script.name === name));
+}
+
 function canWrap(name: string, command: unknown): command is string {
-  return /^[\p{L}\p{N}_]/u.test(name) && typeof command === "string" && command.trim() !== "" &&
+  return NAME.test(name) && typeof command === "string" && command.trim() !== "" &&
     !RUNS_DUTY.test(command);
 }
 
