@@ -41,6 +41,12 @@ export class Loader {
   }
 
   async load(options: Options): Promise<Project> {
+    const project = await this.#loadNearest(options);
+    for (const value of project.credentials) if (value) this.reporter.hideSecret(value, { isWithheld: true });
+    return project;
+  }
+
+  async #loadNearest(options: Options): Promise<Project> {
     const place = this.locate(options);
     if (!("file" in place)) return await loadProject(this.self.name, place, options);
     const { file, passedOver } = place;

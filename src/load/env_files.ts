@@ -10,6 +10,8 @@ const MOST_CHECKSUMS = 12_000;
 export class EnvFiles {
   /** The names of all the variables that the files define. */
   readonly defined: Set<string> = new Set();
+  /** Every variable in the files, also those that have lost to another value. */
+  readonly seen: (readonly [name: string, value: string])[] = [];
   readonly read: string[] = [];
   readonly missing: string[] = [];
   readonly #outer = new Set(Deno.env.get(FROM_FILES)?.split(" "));
@@ -49,7 +51,9 @@ export class EnvFiles {
     const present = paths.filter((path) => required || stat(path));
     this.read.push(...present);
     this.missing.push(...paths.filter((path) => !present.includes(path)));
-    return new Map(present.flatMap(readEnvFile));
+    const variables = present.flatMap(readEnvFile);
+    for (const variable of variables) this.seen.push(variable);
+    return new Map(variables);
   }
 
   /** One that an outer duty has loaded is not, unless someone in between has changed it. */

@@ -23,6 +23,8 @@ export interface Project {
   readonly missingFiles: readonly string[];
   /** The names of the variables that env files define. */
   readonly envFileVariables: readonly string[];
+  /** The shared cache's tokens and secrets from every place, also those that another has overridden. */
+  readonly credentials: readonly string[];
 }
 
 export interface LoadOptions extends Pick<WorkspaceLoading, "beforeImport"> {
@@ -90,7 +92,17 @@ class ProjectLoader {
       files: [...this.#configFiles, ...env?.read ?? []],
       missingFiles: env?.missing ?? [],
       envFileVariables: [...env?.defined ?? []].filter((name) => !name.startsWith(variableName([program, ""]))),
+      credentials: this.#credentials(final, registry.root),
     };
+  }
+
+  #credentials(settings: Settings, root: Namespace): string[] {
+    const keys = (["cacheToken", "cacheSecret"] as const).filter((key) => key in settings.configOf(root).tasks);
+    return keys.flatMap((key) => {
+      const variable = variableName([this.program, "tasks", key]);
+      const inEnvFiles = this.#envFiles?.seen.flatMap(([name, value]) => name === variable ? value : []) ?? [];
+      return [...inEnvFiles, ...settings.layersOf(root).flatMap(({ values }) => Object(values.tasks)[key] ?? [])];
+    });
   }
 
   async #readSources(): Promise<Sources> {
