@@ -54,7 +54,7 @@ export class State {
     for (const folder of [top, this.folder, resolve(this.folder, area)]) {
       const info = inspect(folder, false);
       if (info?.isDirectory) continue;
-      if (info && folder === top) throw new Error("it is not a folder");
+      if (info && folder === top) throw new Deno.errors.NotADirectory("it is not a folder");
       if (info) Deno.removeSync(folder);
       Deno.mkdirSync(folder, { recursive: true });
     }

@@ -103,6 +103,29 @@ Deno.test("stalls count once while they overlap, and not while they are allowed 
   assertEquals(ticks.slice(0, 2), [0.1, 0.2]);
 });
 
+Deno.test("downloads that share a slow line have not stalled, and an upload earns time for what it hands over", () => {
+  const stalls = new StallClock(() => {});
+  using first = stalls.follow(() => true);
+  using second = stalls.follow(() => true);
+  for (const transfer of [first, second]) transfer.waitFor(new Promise(() => {}));
+  const freeTicks = (transfer) => Array.from({ length: 100 }, () => transfer.tick()).indexOf(true);
+  assertEquals([first, second].map(freeTicks), [3, 3]);
+  stalls.advance(8 << 10);
+  assertEquals(freeTicks(first), 0);
+  stalls.advance(8 << 10);
+  assertEquals([first, second].map(freeTicks), [3, 3]);
+  for (let i = 0; i < 3; i++) first.allow(1, 5);
+  for (let i = 0; i < 9; i++) second.allow(1, 5);
+  assertEquals([first, second].map(freeTicks), [33, 50]);
+});
+
+Deno.test("--why names a duty whose upload has failed", async () => {
+  await using server = serve(onUpload(response(413)));
+  await using project = new Project(HUNDRED);
+  const stdout = /^one is not uploaded, because the shared cache failed: it answered 413/m;
+  await project.expect("--why one", { env: server.env, stdout, stderr: oneWarning(413) });
+});
+
 Deno.test("a redirect is not followed, so the token reaches no other origin", async () => {
   await using other = serve(() => response(404));
   for (

@@ -5,7 +5,8 @@ import { stat } from "../../src/core/path.ts";
 import { Project, ROOT, unixTest } from "../support/project.ts";
 import { freePort, until } from "../support/running.ts";
 
-export const WRITING_TOKEN = "writing-token";
+/** As long as a real one, for which nginx needs a setting. */
+export const WRITING_TOKEN = "writing-token".padEnd(200, "-0123456789abcdef");
 /** Only nginx knows this one. */
 export const READING_TOKEN = "reading-token";
 
@@ -64,11 +65,12 @@ export async function startTurborepoRemoteCache(env = {}) {
   });
 }
 
-/** It runs the configuration that the manual gives. */
-export async function startNginx() {
+/** It runs the configuration that the manual gives. `listen` follows its port. */
+export async function startNginx(listen = "") {
   const server = new CacheServer("store/v8/artifacts");
   const [, documented] = /```nginx\n([^]*?)```/.exec(Deno.readTextFileSync(join(ROOT, "docs/shared-cache.md")));
-  const site = documented.replace(":8080", `:${server.port}`).replace("/var/cache/duty", server.home.path("store"));
+  const site = documented.replaceAll("writing-token", WRITING_TOKEN).replace(":8080", `:${server.port}${listen}`)
+    .replace("/var/cache/duty", server.home.path("store"));
   const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map((kind) => `${kind}_temp_path ${kind};`);
   server.home.write(
     "nginx.conf",

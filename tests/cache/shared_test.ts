@@ -97,6 +97,59 @@ for (const megabytes of [5, 40]) {
   });
 }
 
+withNginx("a link that leaves the project and comes back in is not uploaded", async (server) => {
+  await using project = new Project(
+    `export const go = duty({ outputs: ["link"] }, 'ln -s "../$(basename "$PWD")/dutyfile.ts" link');`,
+  );
+  await project.expect("--why go", {
+    env: server.writer,
+    stdout: /go is not uploaded, because the link link .* leads out/,
+  });
+  assertEquals(server.blobs, []);
+});
+
+withNginx("a sound entry is not called damaged when .duty cannot be written", async (server) => {
+  await using first = clone();
+  await using second = clone({ ".duty": "" });
+  await first.expect("lib", { env: server.writer });
+  await second.expect("lib", {
+    env: server.reader,
+    stderr: /an entry cannot be written to .duty \(it is not a folder\)/,
+  });
+});
+
+withNginx("a token that another has overridden is masked too", async (server) => {
+  await using project = new Project(
+    `export const config = { envFile: ".env" }; export const go = duty({}, "cat .env duty.yaml; exit 1");`,
+    { ".env": "DUTY_TASKS_CACHE_TOKEN=in-env-file\n", "duty.yaml": "tasks:\n  cacheToken: in-config-file\n" },
+  );
+  await project.expect("go", { env: server.reader, code: 1, stdout: /TOKEN=\*\*\*\n.*\n.*cacheToken: \*\*\*\n/ });
+});
+
+unixTest("under TLS, an unknown authority is named, and HTTP/2 connections may be retired", async () => {
+  await using project = new Project(
+    `const each = Array.from({ length: 60 }, (_, i) => ["d" + i, duty({ inputs: [] }, () => log(i))]);
+    export const duties = collection(Object.fromEntries(each));
+    export const all = duty({ pre: [parallel(...each.map(([, it]) => it))] });`,
+  );
+  const certify = "openssl req -x509 -newkey rsa:2048 -nodes -days 1";
+  const made = await project.shell(
+    `${certify} -keyout ca.key -out ca.pem -subj /CN=ca && ${certify} -keyout key -out pem -subj /CN=cache` +
+      " -CA ca.pem -CAkey ca.key -addext basicConstraints=CA:FALSE -addext subjectAltName=IP:127.0.0.1",
+  );
+  assertEquals(made.code, 0, made.stderr);
+  const files = `ssl_certificate ${project.path("pem")}; ssl_certificate_key ${project.path("key")}`;
+  await using server = await startNginx(` ssl http2; ${files}; keepalive_requests 10`);
+  const env = { ...server.writer, DUTY_TASKS_CACHE_URL: server.url.replace("http", "https") };
+  await project.expect("duties.d0", { env, stderr: /^duty: warning: .*unknown authority.*DENO_CERT.*\n$/ });
+
+  const trusting = { env: { ...env, DENO_CERT: project.path("ca.pem") }, stdout: ANY };
+  await project.expect("--force all", trusting);
+  project.remove(".duty");
+  await project.expect("all", trusting);
+  assertEquals([server.blobs.length, project.log.length], [60, 61]);
+}, NGINX ? ["openssl"] : ["nginx"]);
+
 withNginx("tar lists a blob", async (server) => {
   await using project = clone();
   await project.expect("lib", { env: server.writer });

@@ -42,8 +42,10 @@ export function isPortableLink(
   [path, content]: readonly [string, string, unknown],
 ): boolean {
   const target = targetOf(content).replaceAll("\\", "/");
-  if (/^(\/|\w:)/.test(target) || target.replace(/^(\.\.?(\/|$))*/, "").split("/").includes("..")) return false;
-  const way = relative(root, resolve(folder, path, "..", target));
+  const [climb] = /^(?:\.\.?(?:\/+|$))*/.exec(target)!;
+  if (/^(\/|\w:)/.test(target) || target.slice(climb.length).split("/").includes("..")) return false;
+  // One that leaves the project and comes back in rests on the name of the clone's folder.
+  const way = relative(root, resolve(folder, path, "..", climb));
   return way === "" || !isOutside(way);
 }
 

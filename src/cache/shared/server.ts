@@ -9,6 +9,9 @@ const DEFAULT_TEAM = "duty";
 const SMALL_BODY_BYTES = 64 << 10;
 /** Many blobs are tiny, and Deno would fill 64 KB of new memory for each read of one. */
 const READ_BYTES = { first: 4 << 10, later: 64 << 10 };
+/** How Deno words HTTP/2's NO_ERROR and REFUSED_STREAM. */
+const UNHEARD = /not a result of an error|refused stream/;
+const MOST_TRIES = 8;
 const WEB_PAGE = "it answered with an HTML page, as a login or a proxy would";
 
 const STATUS_CAUSES: Readonly<Record<number, string>> = {
@@ -80,7 +83,7 @@ export class Server {
 
   #refusal(status: number): ServerFailure {
     let cause = STATUS_CAUSES[status];
-    if ((status === 401 || status === 403) && !this.#headers.authorization) cause = "tasks.cacheToken is not set";
+    if ([400, 401, 403].includes(status) && !this.#headers.authorization) cause = "tasks.cacheToken is not set";
     if (status >= 300 && status < 400) cause = "a redirect, which duty does not follow";
     if (status >= 500) cause = "an error in the server";
     return new ServerFailure(`it answered ${status}${cause ? ` (${cause})` : ""}`, status);
@@ -90,9 +93,20 @@ export class Server {
     const url = new URL(key + this.#base.search, this.#base);
     // A redirect could lead the token, or the outputs, to another origin.
     const whole = { ...request, headers: { ...this.#headers, ...request.headers }, redirect: "manual" as const };
-    return await abortable(fetch(url, whole), request.signal).catch((error) => {
+    const tries = request.body instanceof ReadableStream ? 1 : MOST_TRIES;
+    return await abortable(fetchAgainIfUnheard(url, whole, tries), request.signal).catch((error) => {
       throw request.signal.aborted ? request.signal.reason : new ServerFailure(networkCause(error));
     });
+  }
+}
+
+/** A server may retire an HTTP/2 connection at any time. It has then not looked at the requests that were on their way. */
+async function fetchAgainIfUnheard(url: URL, request: RequestInit, tries: number): Promise<Response> {
+  try {
+    return await fetch(url, request);
+  } catch (error) {
+    if (tries <= 1 || !UNHEARD.test(lastCause(error))) throw error;
+    return await fetchAgainIfUnheard(url, request, tries - 1);
   }
 }
 
@@ -136,9 +150,17 @@ async function* guarded(body: ReadableStream<Bytes>, signal: AbortSignal, transf
   }
 }
 
-/** Deno's message is a chain of causes, of which the last says the most. */
 function networkCause(error: unknown): string {
+  const cause = lastCause(error);
+  if (cause === "UnknownIssuer") {
+    return "its certificate is from an unknown authority. Name that one's file in DENO_CERT";
+  }
+  if (cause.includes("CaUsedAsEndEntity")) return "its certificate is self-signed, and marked as an authority's";
+  return `it cannot be reached (${cause})`;
+}
+
+/** Deno's message is a chain of causes, of which the last says the most. */
+function lastCause(error: unknown): string {
   const innermost = error instanceof Error && error.cause ? error.cause : error;
-  const last = messageOf(innermost).replace(/ \(os error \d+\)/g, "").split(": ").at(-1)!;
-  return `it cannot be reached (${last})`;
+  return messageOf(innermost).replace(/ \(os error \d+\)/g, "").split(": ").at(-1)!;
 }

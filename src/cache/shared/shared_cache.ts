@@ -1,4 +1,4 @@
-import { reasonOf } from "../../core/error.ts";
+import { messageOf, reasonOf } from "../../core/error.ts";
 import type { Cache } from "../cache.ts";
 import { hashText } from "../hash.ts";
 import { kindOf } from "../items.ts";
@@ -21,6 +21,8 @@ const MOST_BUFFERED_BYTES = 16 << 20;
 /** The slowest rates at which bytes that are out of sight are taken to be sent, and to be stored by the server. */
 const SENDING_BYTES_PER_SECOND = 512 << 10;
 const STORING_BYTES_PER_SECOND = 32 << 20;
+/** How much of a streamed upload the system's buffers may hold. */
+const MOST_UNSEEN_BYTES = 6 << 20;
 
 export interface SharedOptions extends ServerSettings {
   readonly secret?: string;
@@ -76,17 +78,23 @@ export class SharedCache {
     }
   }
 
-  /** Starts to upload a run that has just been recorded. Returns what keeps it from that, if anything. */
-  upload(wanted: Wanted, success: Success): string | undefined {
+  /** Starts to upload a run that has just been recorded. `onRefusal` hears what keeps it from the server. */
+  upload(wanted: Wanted, success: Success, onRefusal: (cause: string) => void): void {
     const { root, state } = this.cache;
     const { folder, isEmpty } = wanted.outputs;
     const stored = isEmpty ? undefined : StoredResult.read(state, wanted.fingerprint);
-    if (!isEmpty && !stored) return "its stored outputs are gone";
+    if (!isEmpty && !stored) return onRefusal("its stored outputs are gone");
     const stray = stored?.items.find((item) => kindOf(item[1]) === "link" && !isPortableLink(root, folder, item));
-    if (stray) return `the link ${this.cache.show(folder, stray[0])} is absolute, or leads out of the project`;
+    if (stray) {
+      return onRefusal(`the link ${this.cache.show(folder, stray[0])} is absolute, or leads out of the project`);
+    }
     const signal = AbortSignal.any([this.options.signal, this.#uploads.end.signal]);
     const upload = this.#uploads.places.use(() => this.#send(wanted, success, stored, signal))
-      .catch((error) => signal.aborted ? undefined : this.#uploadFailed(error))
+      .catch((error) => {
+        if (this.options.signal.aborted) return;
+        if (!signal.aborted) this.#uploadFailed(error);
+        onRefusal(`the shared cache failed: ${reasonOf(signal.aborted ? signal.reason : error)}`);
+      })
       .finally(() => this.#pending.delete(upload));
     this.#pending.add(upload);
   }
@@ -109,7 +117,7 @@ export class SharedCache {
       key,
       secret: this.options.secret,
       objection,
-      onProgress: (bytes: number) => transfer.advance(bytes),
+      onProgress: (bytes: number) => this.#stalls.advance(bytes),
     };
     const download = await readBlob(this.cache, blob, expected);
     this.#hasAnswered = true;
@@ -131,7 +139,7 @@ export class SharedCache {
     const { stream, size } = await writeBlob(contents);
     const bytes = size <= MOST_BUFFERED_BYTES ? await new Response(stream).bytes() : undefined;
     using transfer = this.#stalls.follow(() => this.#isFinishing);
-    transfer.allow((bytes?.length ?? MOST_BUFFERED_BYTES / 16) / SENDING_BYTES_PER_SECOND);
+    transfer.allow((bytes?.length ?? 0) / SENDING_BYTES_PER_SECOND);
     const body = bytes ?? stream.pipeThrough(this.#meter(transfer), { signal });
     await transfer.waitFor(this.#server!.put(key, body, success.seconds, signal));
     this.sentBytes += bytes?.length ?? 0;
@@ -143,7 +151,7 @@ export class SharedCache {
       transform: (chunk, controller) => {
         total += chunk.length;
         this.sentBytes += chunk.length;
-        transfer.advance(chunk.length);
+        transfer.allow(chunk.length / SENDING_BYTES_PER_SECOND, MOST_UNSEEN_BYTES / SENDING_BYTES_PER_SECOND);
         controller.enqueue(chunk);
       },
       flush: () => transfer.allow(total / STORING_BYTES_PER_SECOND),
@@ -199,6 +207,6 @@ function keyOf({ fingerprint, isPortable }: Wanted): string {
 
 /** What the system refused is no fault of the blob's. */
 function damageOf(error: unknown): BadBlob {
-  const isLocal = error instanceof Error && error.message.includes("(os error ");
+  const isLocal = error instanceof Deno.errors.NotADirectory || messageOf(error).includes("(os error ");
   return new BadBlob(isLocal ? `cannot be written to .duty (${reasonOf(error)})` : "is damaged or cut short");
 }

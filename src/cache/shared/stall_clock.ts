@@ -3,14 +3,13 @@ import { after } from "../../core/wait.ts";
 const TICK_SECONDS = 0.1;
 /** A pause this short is ordinary latency, and costs nothing. */
 const FREE_SECONDS = 0.3;
-/** Less than this is a trickle, and not progress. */
+/** Less than this, in all downloads together, is a trickle and not progress. */
 const PROGRESS_BYTES = 16 << 10;
 
 /** One request, for as long as it is under way. */
 export class Transfer implements Disposable {
   /** For how long nothing has moved, beyond what is allowed. */
   #silence = -FREE_SECONDS;
-  #unnoticedBytes = 0;
   #isWaiting = false;
 
   /** Its silence costs time only while it `holdsUpRun`. */
@@ -26,16 +25,9 @@ export class Transfer implements Disposable {
     }
   }
 
-  advance(bytes: number): void {
-    this.#unnoticedBytes += bytes;
-    if (this.#unnoticedBytes < PROGRESS_BYTES) return;
-    this.#unnoticedBytes = 0;
-    this.allow(0);
-  }
-
-  /** Allows a silence of this length from now on, for work that cannot be seen from here. */
-  allow(seconds: number): void {
-    this.#silence = Math.min(this.#silence, -FREE_SECONDS - seconds);
+  /** Ends its silence, and allows `seconds` more for work that cannot be seen from here, up to `most` in all. */
+  allow(seconds: number, most = Infinity): void {
+    this.#silence = Math.max(Math.min(this.#silence, -FREE_SECONDS) - seconds, -most);
   }
 
   /** Lets a tick pass, and says whether the run has lost it. */
@@ -58,6 +50,7 @@ export class StallClock {
   /** The seconds that the run has lost so far. */
   lost = 0;
   readonly #transfers = new Set<Transfer>();
+  #unnoticedBytes = 0;
   #stopTicking?: () => void;
 
   /** `onLoss` is called whenever `lost` has grown. */
@@ -68,6 +61,14 @@ export class StallClock {
     this.#transfers.add(transfer);
     this.#stopTicking ??= after(TICK_SECONDS, () => this.#tick());
     return transfer;
+  }
+
+  /** Some bytes have come. Transfers share one line, so while that moves, none of them has stalled. */
+  advance(bytes: number): void {
+    this.#unnoticedBytes += bytes;
+    if (this.#unnoticedBytes < PROGRESS_BYTES) return;
+    this.#unnoticedBytes = 0;
+    for (const transfer of this.#transfers) transfer.allow(0);
   }
 
   /** A hit has saved the run this much. */

@@ -38,10 +38,7 @@ export class Sharing {
   upload(run: PendingRun, check: UpToDateCheck, success: Success, onRefusal: (cause: string) => void): void {
     if (!this.settings.cacheWrite) return;
     const wanted = wantedOf(run, check);
-    const start = () => {
-      const cause = this.#shared.upload(wanted, success);
-      if (cause) onRefusal(cause);
-    };
+    const start = () => this.#shared.upload(wanted, success, onRefusal);
     if (run.record.task.duty.commands) return start();
     const quarantine = sleep(QUARANTINE_SECONDS, this.#ending.signal).catch(ignore);
     this.#quarantined.push(quarantine.then(() => this.setup.hasStrayFailure() ? undefined : start()));
