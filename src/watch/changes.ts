@@ -12,6 +12,7 @@ export interface Change {
   /** As the user is told it. */
   readonly path: string;
   readonly isNew: boolean;
+  readonly isGone: boolean;
   readonly isDeclared: boolean;
   readonly isOutput: boolean;
   /** When it was written, in milliseconds since the epoch. */
@@ -78,6 +79,7 @@ export class Changes implements Disposable {
     return [...edited.sort(([a], [b]) => a < b ? -1 : 1), ...deleted].map(([path, { role, time }]) => ({
       path: this.#nameOf(path),
       isNew: !before.has(path),
+      isGone: !this.#seen.has(path),
       isDeclared: role !== "other",
       isOutput: role === "output",
       time: this.#seen.has(path) ? time : Date.now(),

@@ -9,7 +9,8 @@ export interface Phase {
 }
 
 /** How many runs in a row must change a file at the same moment, before it is taken for theirs. */
-const PROOF = { finished: 2, otherwise: 6 };
+const PROOF = { finished: 3, otherwise: 6 };
+const ADVICE = "List it in outputs or .gitignore";
 
 /**
  * Keeps a run that writes undeclared files from starting itself over and over. No system says who wrote a file, so a
@@ -17,6 +18,7 @@ const PROOF = { finished: 2, otherwise: 6 };
  * moment of run after run.
  */
 export class OwnWrites {
+  /** Files, and folders in which the run creates or deletes files. */
   readonly #own = new Set<string>();
   readonly #streaks = new Map<string, { began: number; offset: number; count: number }>();
   #previous = 0;
@@ -31,26 +33,35 @@ export class OwnWrites {
       this.#current = phase.began;
     }
     if (phase.state === "idle") {
-      for (const { path } of changes) this.#own.delete(path);
+      for (const change of changes) for (const key of [change.path, folderOf(change)]) this.#own.delete(key);
       return [...changes];
     }
-    for (const change of changes) {
-      if (!this.#own.has(change.path) && this.#provesOwn(change, phase)) this.#own.add(change.path);
-    }
-    return changes.filter(({ path }) => !this.#own.has(path));
+    for (const change of changes) if (!this.#isOwn(change)) this.#weigh(change, phase);
+    return changes.filter((change) => !this.#isOwn(change));
   }
 
-  #provesOwn(change: Change, { began, state }: Phase): boolean {
-    const { path, isNew, isDeclared, isOutput } = change;
-    if (isOutput || (isNew && !isDeclared && state !== "running")) return true;
+  #isOwn(change: Change): boolean {
+    return this.#own.has(change.path) || ((change.isNew || change.isGone) && this.#own.has(folderOf(change)));
+  }
+
+  /** Takes it for the run's own, if this change is proof enough. */
+  #weigh(change: Change, { began, state }: Phase): void {
+    const { path, isNew, isGone, isDeclared, isOutput, time } = change;
+    if (isOutput || (isNew && !isDeclared && state !== "running")) return void this.#own.add(path);
     const proof = state === "finished" && !isDeclared ? PROOF.finished : PROOF.otherwise;
-    if (this.#countStreak(change, began) < proof) return false;
-    this.notify(`${path} changes on every run, so runs no longer react to it. List it in outputs or .gitignore`);
-    return true;
+    const folder = folderOf(change);
+    if (this.#countStreak(path, time, began) >= proof) {
+      this.#own.add(path);
+      this.notify(`${path} changes on every run, so runs no longer react to it. ${ADVICE}`);
+    } else if ((isNew || isGone) && this.#countStreak(folder, time, began) >= PROOF.otherwise) {
+      // Such as logs, or screenshots, with the time in their names.
+      this.#own.add(folder);
+      this.notify(`files come or go in ${folder} on every run, so runs no longer react to that. ${ADVICE}`);
+    }
   }
 
-  /** In how many runs in a row the file has now changed at about the same moment. */
-  #countStreak({ path, time }: Change, began: number): number {
+  /** In how many runs in a row a path has now changed at about the same moment. */
+  #countStreak(path: string, time: number, began: number): number {
     const offset = time - began;
     const last = this.#streaks.get(path);
     const repeats = last?.began === this.#previous && Math.abs(offset - last.offset) < 250 + offset / 20;
@@ -58,4 +69,9 @@ export class OwnWrites {
     if (last?.began !== began) this.#streaks.set(path, { began, offset, count });
     return count;
   }
+}
+
+/** It ends in a slash, so it is no file's path. */
+function folderOf({ path }: Change): string {
+  return path.slice(0, path.lastIndexOf("/") + 1) || "./";
 }

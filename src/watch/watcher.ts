@@ -1,7 +1,8 @@
+import { attempt } from "../core/error.ts";
 import { VARIABLES } from "../core/meta.ts";
 import { dirname, fromFileUrl } from "../core/path.ts";
 import { abortable, ignore, settlesWithin } from "../core/wait.ts";
-import { scanImports } from "../host/imports.ts";
+import { scanImports, type ScannedModules } from "../host/imports.ts";
 import { ownCommand } from "../host/own_command.ts";
 import { possibleConfigFiles } from "../load/config_search.ts";
 import { Relay } from "../signals/relay.ts";
@@ -13,6 +14,8 @@ import { OwnWrites, type Phase } from "./own_writes.ts";
 
 /** How long a run may take to stop before it is assumed to be busy, and gets a signal. */
 const STOP_SECONDS = 5;
+/** While a run is loading, the files are compared this often. */
+const LOAD_SECONDS = 3;
 
 /** Runs `args` again and again. Each run is a process of its own, since a module that was imported cannot be reloaded. */
 export class Watcher {
@@ -55,11 +58,9 @@ export class Watcher {
     const command = [...ownCommand(), ...this.run.args];
     const exited = this.#relay.run(command, { [VARIABLES.watchLink]: link.address }, this.run.cwd);
     try {
-      const plan = await abortable(Promise.race([link.plan(), exited.then(ignore)]), this.#relay.interrupted);
-      if (plan) this.#adopt(plan);
-      // Without a plan the dutyfile is broken, and any file may be what mends it.
-      await this.#changes.follow(this.#interest(plan ? [] : [this.#plan.root]));
-      const [{ path }, ...more] = await this.#nextChange(link, exited);
+      const loaded = Promise.race([link.plan(), exited.then(ignore)]);
+      const [{ path }, ...more] = await this.#changeDuringLoad(loaded) ??
+        await this.#carryOut(await loaded, link, exited);
       this.reporter.warn(`${path} changed${more.length > 0 ? ` (and ${more.length} more)` : ""}, running again`);
     } finally {
       // After a signal the run is stopping already, in its own time.
@@ -69,6 +70,25 @@ export class Watcher {
       }
       await exited;
     }
+  }
+
+  /** A dutyfile may hang as it loads, and the edit that mends it must still start a run. */
+  async #changeDuringLoad(loaded: Promise<unknown>): Promise<Change[] | undefined> {
+    const began = Date.now();
+    while (!await abortable(settlesWithin(loaded, LOAD_SECONDS), this.#relay.interrupted)) {
+      const found = this.#ownWrites.foreign(await this.#changes.take(), { began, state: "running" });
+      if (found.length === 0) continue;
+      // It has no line yet that could tell it to stop.
+      this.#relay.signal("SIGTERM");
+      return found;
+    }
+  }
+
+  async #carryOut(plan: Plan | void, link: WatcherEnd, exited: Promise<number>): Promise<Change[]> {
+    if (plan) this.#adopt(plan);
+    // Without a plan the dutyfile is broken, and any file may be what mends it.
+    await this.#changes.follow(this.#interest(plan ? [] : [this.#plan.root]));
+    return await this.#nextChange(link, exited);
   }
 
   #adopt(plan: Plan): void {
@@ -138,7 +158,12 @@ function filesToLoad(program: string, source: string): string[] {
   const file = fromFileUrl(source);
   const files = [file, ...possibleConfigFiles(program, dirname(file))];
   try {
-    return [...files, ...scanImports(source).local.keys()];
+    const scanned: ScannedModules = new Map();
+    const { local } = scanImports(source, undefined, scanned);
+    const missing = [...scanned].filter(([, module]) => !module).flatMap(([url]) =>
+      attempt(() => fromFileUrl(url)) ?? []
+    );
+    return [...files, ...local.keys(), ...missing];
   } catch {
     return files; // The run will say what is wrong.
   }

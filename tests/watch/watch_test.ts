@@ -43,6 +43,37 @@ unixTest("a file that every run rewrites does not make a loop", async () => {
   assert(running.stderr.includes("log changes on every run"), running.stderr);
 });
 
+unixTest("a run that creates a file of a new name among its inputs does not make a loop", async () => {
+  await using project = new Project(
+    `export const go = duty({ inputs: ["src"] }, () => Deno.writeTextFileSync("src/" + crypto.randomUUID(), ""));`,
+    { "src/a": "" },
+  );
+  const running = await watch(project, "go", [() => project.write("src/mine", "")]);
+  assert(running.stderr.includes("files come or go in src/ on every run"), running.stderr);
+  assert(causes(running).includes("src/mine changed"), running.stderr);
+});
+
+for (const hang of ["while (true);", "await new Promise((done) => setTimeout(done, 1e9));"]) {
+  unixTest(`a dutyfile that hangs as it loads is stopped when it is mended: ${hang}`, async () => {
+    await using project = new Project(`import "./lib.ts"; export const go = duty(() => console.log("ran"));`, {
+      "lib.ts": `console.log("hanging"); ${hang}`,
+    });
+    const running = project.start("--watch go");
+    await running.prints("hanging");
+    project.write("lib.ts", "");
+    await running.prints("ran");
+    assertEquals(causes(running), ["lib.ts changed"]);
+  });
+}
+
+unixTest("a missing module is watched, even where git would ignore it", async () => {
+  await using project = new Project(`import "./made/a.ts"; export const go = duty(() => console.log("ran"));`, {
+    ".gitignore": "made",
+  });
+  const running = await watch(project, "go", [() => project.write("made/a.ts", "")]);
+  assertEquals(running.stdout, "ran\n");
+}, ["git"]);
+
 unixTest("a change during a run is not lost", async () => {
   await using project = new Project(
     `export const go = duty({ inputs: ["a"] }, (ctx) => ctx.run("cat a >> log; until grep -q 2 a; do sleep 0.01; done"));`,
@@ -111,7 +142,7 @@ Deno.test("a user's saves during run after run are not taken for the runs' own",
     return ownWrites.foreign([change], { began, state: "finished" }).length;
   };
   assertEquals([save(1e5, 9000), save(2e5, 2000), save(3e5, 5000)], [1, 1, 1]);
-  assertEquals(save(4e5, 5050), 0);
+  assertEquals([save(3.5e5, 5020), save(4e5, 5050)], [1, 0]);
   assertEquals(ownWrites.foreign([{ path: "a", time: 5e5 }], { began: 4e5, state: "idle" }).length, 1);
   assertEquals(save(6e5, 100), 1);
 });
