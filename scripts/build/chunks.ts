@@ -12,6 +12,7 @@ const ON_DEMAND: Record<string, RegExp> = {
   "shared-cache": /\/(src\/cache\/shared|src\/execute\/incremental|modern-tar)\//,
   workspace: /\/src\/load\/workspace\//,
   watch: /\/src\/watch\//,
+  toml: /\/smol-toml\//,
   features: /\/src\/.*(?<!mock_runner)\.ts$/,
 };
 
@@ -72,6 +73,11 @@ function isInCore(id: string, graph: ChunkingContext): boolean {
 }
 
 function isAlwaysLoaded(id: string, graph: ChunkingContext): boolean {
-  const { isEntry, importers } = graph.getModuleInfo(id)!;
-  return isEntry ? id.endsWith("mod.ts") : importers.some((importer) => isAlwaysLoaded(importer, graph));
+  const reached = new Set([id]); // A package's modules may import each other.
+  for (const module of reached) {
+    const { isEntry, importers } = graph.getModuleInfo(module)!;
+    if (isEntry && module.endsWith("mod.ts")) return true;
+    if (!isEntry) importers.forEach((importer) => reached.add(importer));
+  }
+  return false;
 }

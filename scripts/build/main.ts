@@ -31,15 +31,14 @@ function renamed(text: string): string {
   return text.replaceAll(PLACEHOLDER_NAME, config.name);
 }
 
-/** Makes way for the build. A folder that holds anything but an earlier one is left alone. */
-function clear(): void {
+/** A folder that holds anything but an earlier build is left alone. */
+function checkFolder(): void {
   const notices = join(out, "NOTICES");
   const isEmpty = !stat(out) || [...Deno.readDirSync(out)].length === 0;
   if (!isEmpty && !(stat(notices) && Deno.readTextFileSync(notices).startsWith(NOTICES_START))) {
     console.error(`${out} is not empty, and holds no earlier build. Name another folder`);
     Deno.exit(1);
   }
-  rmSync(join(out, "lib"), { recursive: true, force: true });
 }
 
 function releaseConfig(): object {
@@ -53,13 +52,15 @@ function releaseConfig(): object {
   return { name, version, license, ...maps, lock, nodeModulesDir };
 }
 
-clear();
+checkFolder();
 using copy: Gathered = gather(ROOT, config.publish.include, await packageFolders(ROOT));
 const [chunks, declarations]: [OutputChunk[], Map<string, string>] = await Promise.all([
   chunksOf(copy.root, { entries: ENTRIES, packages: pathsOf(copy.packages), name: config.name }),
   declarationsOf(ROOT, ENTRIES),
 ]);
 const notices: string = noticesOf(copy.packages, chunks.flatMap(({ moduleIds }) => moduleIds), read("LICENSE"));
+// Only now, so that a build that fails leaves the earlier one, which may be installed, whole.
+rmSync(join(out, "lib"), { recursive: true, force: true });
 write("NOTICES", `${NOTICES_START} the following software.\n\n${notices}`);
 for (const { fileName, code, isEntry, name } of chunks) {
   write(fileName, isEntry ? `// @ts-self-types="./${name}.d.ts"\n${code}` : code);

@@ -110,9 +110,9 @@ Deno.test("downloads that share a slow line have not stalled, and an upload earn
   for (const transfer of [first, second]) transfer.waitFor(new Promise(() => {}));
   const freeTicks = (transfer) => Array.from({ length: 100 }, () => transfer.tick()).indexOf(true);
   assertEquals([first, second].map(freeTicks), [3, 3]);
-  stalls.advance(8 << 10);
+  first.received(8 << 10);
   assertEquals(freeTicks(first), 0);
-  stalls.advance(8 << 10);
+  second.received(8 << 10);
   assertEquals([first, second].map(freeTicks), [3, 3]);
   for (let i = 0; i < 3; i++) first.allow(1, 5);
   for (let i = 0; i < 9; i++) second.allow(1, 5);

@@ -20,7 +20,7 @@ let tar: ReturnType<typeof loadPackage<"modern-tar">> | undefined;
 
 export class ArchiveReader {
   /** `limit` is how much may be unpacked, so that a small blob cannot fill the memory or the disk. */
-  constructor(public limit: number, private readonly onProgress: (bytes: number) => void) {}
+  constructor(public limit: number) {}
 
   /** Each entry's body must be read before the next entry. The end comes only if the blob was whole. */
   async *entries(blob: AsyncIterable<Bytes>): AsyncGenerator<ArchiveEntry> {
@@ -47,7 +47,6 @@ export class ArchiveReader {
     for await (const chunk of readable) {
       total += chunk.length;
       if (total > this.limit) throw new BadBlob("holds more than its manifest says");
-      this.onProgress(chunk.length);
       yield chunk;
     }
   }

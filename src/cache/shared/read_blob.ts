@@ -38,7 +38,6 @@ export interface Expectation {
   readonly outputs: FolderGlobs;
   /** May turn the run down before its files are read, with words that complete "the entry …". */
   objection(success: Success): Promise<string | undefined>;
-  onProgress(bytes: number): void;
 }
 
 export interface Download {
@@ -49,7 +48,7 @@ export interface Download {
 
 /** Checks a blob to its end, and only then puts its outputs into the local store. Throws a `BadBlob` if it is unfit. */
 export async function readBlob(cache: Cache, blob: AsyncIterable<Bytes>, expected: Expectation): Promise<Download> {
-  const archive = new ArchiveReader(MOST_MANIFEST_BYTES, expected.onProgress);
+  const archive = new ArchiveReader(MOST_MANIFEST_BYTES);
   const entries = archive.entries(blob);
   const manifestBytes = await bytesOf(await nextEntry(entries, MANIFEST_NAME, MOST_MANIFEST_BYTES));
   checkVersion(manifestBytes);

@@ -146,6 +146,7 @@ async function* guarded(body: ReadableStream<Bytes>, signal: AbortSignal, transf
     if (done) return;
     if (total === 0 && /^\s*</.test(String.fromCharCode(...value.subarray(0, 64)))) throw new ServerFailure(WEB_PAGE);
     total += value.length;
+    transfer.received(value.length);
     yield value;
   }
 }

@@ -112,13 +112,7 @@ export class SharedCache {
     const blob = await this.#server!.get(key, signal, transfer);
     this.#hasAnswered ||= !blob;
     if (!blob) return { miss: "it has no entry for these inputs" };
-    const expected = {
-      ...wanted,
-      key,
-      secret: this.options.secret,
-      objection,
-      onProgress: (bytes: number) => this.#stalls.advance(bytes),
-    };
+    const expected = { ...wanted, key, secret: this.options.secret, objection };
     const download = await readBlob(this.cache, blob, expected);
     this.#hasAnswered = true;
     this.#stalls.credit(download.success.seconds);
@@ -176,9 +170,9 @@ export class SharedCache {
   }
 
   #checkLoss(): void {
-    const { lost } = this.#stalls;
+    const { lost, hasMoved } = this.#stalls;
     if (lost < MOST_LOST_ON_LOOKUPS) return;
-    if (!this.#hasAnswered) return this.#giveUp(new ServerFailure("it does not answer in time"));
+    if (!this.#hasAnswered && !hasMoved) return this.#giveUp(new ServerFailure("it does not answer in time"));
     const failure = new ServerFailure("it is too slow");
     if (lost >= MOST_LOST) return this.#giveUp(failure);
     // Uploads hold nothing up before the run's end, so they go on.

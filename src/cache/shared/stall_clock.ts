@@ -13,7 +13,11 @@ export class Transfer implements Disposable {
   #isWaiting = false;
 
   /** Its silence costs time only while it `holdsUpRun`. */
-  constructor(private readonly holdsUpRun: () => boolean, private readonly onEnd: () => void) {}
+  constructor(
+    private readonly holdsUpRun: () => boolean,
+    readonly received: (bytes: number) => void,
+    private readonly onEnd: () => void,
+  ) {}
 
   /** Marks a wait for the server. The time between such waits is this machine's own. */
   async waitFor<T>(answer: Promise<T>): Promise<T> {
@@ -49,6 +53,8 @@ export class Transfer implements Disposable {
 export class StallClock {
   /** The seconds that the run has lost so far. */
   lost = 0;
+  /** Whether more than a trickle has ever come. */
+  hasMoved = false;
   readonly #transfers = new Set<Transfer>();
   #unnoticedBytes = 0;
   #stopTicking?: () => void;
@@ -57,23 +63,24 @@ export class StallClock {
   constructor(private readonly onLoss: () => void) {}
 
   follow(holdsUpRun: () => boolean): Transfer {
-    const transfer: Transfer = new Transfer(holdsUpRun, () => this.#end(transfer));
+    const transfer: Transfer = new Transfer(holdsUpRun, (bytes) => this.#advance(bytes), () => this.#end(transfer));
     this.#transfers.add(transfer);
     this.#stopTicking ??= after(TICK_SECONDS, () => this.#tick());
     return transfer;
   }
 
-  /** Some bytes have come. Transfers share one line, so while that moves, none of them has stalled. */
-  advance(bytes: number): void {
-    this.#unnoticedBytes += bytes;
-    if (this.#unnoticedBytes < PROGRESS_BYTES) return;
-    this.#unnoticedBytes = 0;
-    for (const transfer of this.#transfers) transfer.allow(0);
-  }
-
   /** A hit has saved the run this much. */
   credit(seconds: number): void {
     this.lost = Math.max(0, this.lost - Math.max(0, seconds));
+  }
+
+  /** Transfers share one line, so while that moves, none of them has stalled. */
+  #advance(bytes: number): void {
+    this.#unnoticedBytes += bytes;
+    if (this.#unnoticedBytes < PROGRESS_BYTES) return;
+    this.#unnoticedBytes %= PROGRESS_BYTES;
+    this.hasMoved = true;
+    for (const transfer of this.#transfers) transfer.allow(0);
   }
 
   #end(transfer: Transfer): void {
