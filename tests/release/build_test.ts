@@ -88,7 +88,15 @@ Deno.test("the release", async (test) => {
   });
 
   await test.step("credits the packages inside", () => {
-    const holders = ["James Long", "Elan Shanker", "Joyent", "the Deno authors", "Vitaly Puzrin", "Paul Miller"];
+    const holders = [
+      "James Long",
+      "Elan Shanker",
+      "Joyent",
+      "the Deno authors",
+      "Vitaly Puzrin",
+      "Paul Miller",
+      "Squirrel Chat",
+    ];
     assertEquals(holders.filter((holder) => !files.NOTICES.includes(holder)), []);
   });
 
@@ -101,6 +109,13 @@ Deno.test("the release", async (test) => {
     const again = filesIn(home.path("a b"));
     assertEquals(Object.keys({ ...files, ...again }).filter((name) => files[name] !== again[name]), []);
     for (const [name, text] of Object.entries(files)) assert(!text.includes(ROOT) && !text.includes(cache), name);
+  });
+
+  await test.step("stays whole when a later build into its folder fails", async () => {
+    await using copy = await copyOfCheckout();
+    copy.write("src/workspace.ts", "export {");
+    const { code } = await copy.spawn([DENO, "run", "-A", "scripts/build/main.ts", home.path("a b")]).done;
+    assertEquals([code, Object.keys(filesIn(home.path("a b"))).sort()], [1, Object.keys(files).sort()]);
   });
 
   await test.step("runs on Deno 2.7, and names the version that an older one lacks", async () => {
