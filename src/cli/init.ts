@@ -15,7 +15,7 @@ export function init({ dutiesFile, collection, run }: Options): string {
   const [file] = names;
   const isDefault = file === "dutyfile.ts";
   // A new dutyfile.ts would hide a dutyfile.js.
-  const existing = names.find(stat);
+  const existing = (isDefault ? DUTYFILES : names).find(stat);
   if (existing) throw new DutyError(`${existing} already exists`);
   const project = inspectProject(Deno.cwd());
   const { text, firstTry } = starterFor(project);

@@ -2,7 +2,7 @@ import { attempt } from "../core/error.ts";
 import { isPlainObject } from "../core/shape.ts";
 import { lineAt } from "../core/text_file.ts";
 import { loadPackage } from "../host/load_package.ts";
-import { checkYamlAliases } from "./config_limits.ts";
+import { checkExpansion, checkYamlAliases } from "./config_limits.ts";
 
 export async function parseYaml(text: string): Promise<unknown> {
   // YAML forbids indenting with tabs, and the parser would silently move such a key to the top level.
@@ -14,7 +14,11 @@ export async function parseYaml(text: string): Promise<unknown> {
   const env = valueAt(values, ["run", "env"]);
   if (!isPlainObject(env)) return values;
   // A variable is text, so 3.10 must not become 3.1, nor 022 become 18. Under this schema all values are text.
-  const written = attempt(() => parse(text, { schema: "failsafe" }));
+  const written = attempt(() => {
+    const untyped = parse(text, { schema: "failsafe" });
+    checkExpansion(untyped); // Here merges stay nested, and could multiply without end.
+    return untyped;
+  });
   const variables = Object.entries(env).map(([name, value]) => {
     return [name, typeof value === "number" ? valueAt(written, ["run", "env", name]) ?? value : value];
   });

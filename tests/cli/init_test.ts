@@ -55,6 +55,8 @@ Deno.test("--init writes nothing under --dry, and the file that --collection nam
   await project.expect("--dry --init", { stdout: /^Would write dutyfile.ts:\n[^]*export const hello/ });
   await project.expect("--init --collection tasks", { stdout: /^Wrote tasks.ts/ });
   await project.expect("--collection tasks --list", { stdout: /hello/ });
+  project.write("dutyfile.js");
+  await project.expect("--init -d dutyfile.ts", refused(/dutyfile.js already exists/));
   assert(!project.exists("dutyfile.ts"));
 });
 

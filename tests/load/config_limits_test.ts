@@ -37,6 +37,12 @@ Deno.test("aliases in ordinary use are within the limits", async () => {
   await project.expect("show", { stdout: '{"a":2,"glob":"*.ts"}\n' });
 });
 
+Deno.test("merges of merges do not hold up the reading of a variable", async () => {
+  const merges = rows(40, (i) => `a${i + 1}: &a${i + 1} { <<: [*a${i}, *a${i}] }`);
+  await using project = new Project(SHOW, { "duty.yaml": `a0: &a0 { A: 1 }\n${merges}run: { env: *a40 }\nmy: 1` });
+  await project.expect("show", { stdout: "1\n" });
+});
+
 Deno.test("a fault at the end of a very long file is found", () => {
   const many = 200_000;
   assertThrows(() => parseJsonc(`[\n${"1,\n".repeat(many)}oops]`), SyntaxError, `line ${many + 2}:`);
