@@ -12,7 +12,7 @@ export async function parseYaml(text: string): Promise<unknown> {
   const { parse } = await loadPackage("@std/yaml");
   const values = parse(text);
   const env = valueAt(values, ["run", "env"]);
-  if (!isPlainObject(env)) return values;
+  if (!isPlainObject(env) || !Object.values(env).some((value) => typeof value === "number")) return values;
   // A variable is text, so 3.10 must not become 3.1, nor 022 become 18. Under this schema all values are text.
   const written = attempt(() => {
     const untyped = parse(text, { schema: "failsafe" });
