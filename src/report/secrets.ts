@@ -6,6 +6,8 @@ class Secrets {
   readonly patterns: Set<string> = new Set();
   /** Whether a command may know one of them, so that its output must pass through duty. */
   reachCommands = false;
+  /** Those that have their patterns. Every task of a plan adds the same ones. */
+  readonly #lines = new Set<string>();
 
   get isEmpty(): boolean {
     return this.patterns.size === 0;
@@ -18,6 +20,8 @@ class Secrets {
     const telling = lines.filter((line) => /[\w\u0080-\uffff]/.test(line));
     if (lines.length > 0 && !isWithheld) this.reachCommands = true;
     for (const line of telling.length > 0 ? telling : lines) {
+      if (this.#lines.has(line)) continue;
+      this.#lines.add(line);
       // What was quoted may be quoted again, as JSON in an object that is logged.
       const forms = new Set(quotedForms(line).flatMap(quotedForms));
       for (const form of forms) this.patterns.add(patternFor(form));
