@@ -31,14 +31,14 @@ export type { Job, StartOptions } from "./src/command/job.ts";
 export type { Ready } from "./src/command/ready.ts";
 export type { SudoOptions } from "./src/command/sudo.ts";
 export { sh, type ShellScript, type ShellValue } from "./src/shell/sh.ts";
-export { lazy } from "./src/command/lazy.ts";
+export { lazy } from "./src/command/functions/lazy.ts";
 export {
   FailingResponder,
   type OutputSource,
   Responder,
   type ResponderOptions,
   type StreamWatcher,
-} from "./src/command/watchers.ts";
+} from "./src/command/output/watchers.ts";
 export { CommandTimedOut, Failure, UnexpectedExit, WatcherError } from "./src/command/failure.ts";
 export { DutyError } from "./src/core/error.ts";
 

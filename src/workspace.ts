@@ -1,6 +1,6 @@
 // `workspace()` only takes note of its arguments. The code that finds members is loaded by a project that has one.
 import * as is from "./core/shape.ts";
-import { type Collection, Group } from "./define/collection.ts";
+import { type Collection, DutyCollection } from "./define/collection.ts";
 import type { DefineMember, WorkspaceOptions } from "./define/workspace_types.ts";
 import { RunnableDuty } from "./duty.ts";
 
@@ -24,9 +24,9 @@ const DEPENDS_ON = is.shape(
 export function workspace(define?: DefineMember, options: WorkspaceOptions = {}): Collection {
   if (define !== undefined) is.checkValue("the first argument of workspace()", define, is.FUNCTION);
   is.checkOptions(options, { members: is.STRINGS, dependsOn: DEPENDS_ON, inputs: is.STRINGS });
-  const group = new Group({}, {});
+  const group = new DutyCollection({}, {});
   group.load = async (folder, loading) => {
-    const { loadWorkspace } = await import("./load/workspace/load_workspace.ts");
+    const { loadWorkspace } = await import("./workspace/load_workspace.ts");
     return await loadWorkspace({ folder, define, options, DutyClass: RunnableDuty }, loading);
   };
   return group;

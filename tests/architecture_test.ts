@@ -1,29 +1,11 @@
 import { assert, assertEquals } from "@std/assert";
 import * as std from "@std/path";
 import { readCoverage } from "../scripts/coverage.ts";
-import { PACKAGES } from "../src/host/packages.ts";
+import { PACKAGES } from "../src/runtime/packages.ts";
 import { ANY, assertOutcome, DENO, Project, ROOT, unixTest } from "./support/project.ts";
 
-/** Every module adds to every start. Before adding one here, try importing it where it is needed. */
-const PLAIN_RUN = `
-  cli: calls duty_flags duty_words flag_kinds flag_types flags global_flags late_flags loader main members program
-  cli: run_duties words
-  command: active_duty block_store captured_output command command_run conclude display encoding failure input lazy
-  command: options output_router pending printable_output process_spec result run_command stream_forwarder
-  command: stream_tail supervisor title watchers wiring
-  context: duty_commands duty_context layers secrets working_folder
-  core: brand bytes error meta names path shape suggest text_file wait
-  define: arguments canonical collection command_body definition duty_options namespace param registry value_type
-  execute: call_hooks conditions cycle executor exit_codes failure_group from_code invocation names plan preflight
-  execute: running_services script_end shared_posts skips slots task task_options task_run task_runs timings user_code
-  host: deno_version host imports library own_command parent
-  load: config_search locate project setting_keys settings
-  process: environment hangup launch local_runner marks pipes pty which
-  report: entry errors formats pretty report reporter secret_filter secrets
-  report/terminal: channel console controls keyboard_claims stdout_device style terminal write_queue
-  shell: prefix quote quote_state sh
-  signals: die_of_ctrl_c forwarding interrupts listener listener_code loan_notice receiver witness
-  tools: option_words tables tool tools`;
+/** Every module adds to every start. Before adding one to this list, try importing it where it is needed. */
+const PLAIN_RUN = Deno.readTextFileSync(`${ROOT}/tests/plain_run.txt`).trim().split("\n");
 
 unixTest("a plain run loads these modules, no package and none of Node's", async () => {
   await using project = new Project('export const go = duty((ctx) => ctx.run("true"));');
@@ -44,10 +26,7 @@ unixTest("a plain run loads these modules, no package and none of Node's", async
     const urls = readCoverage(project.path(folder)).map(({ url }) => url);
     return urls.map((url) => /.*\/src\/(.+\/\w+)\.ts$/.exec(url)?.[1]).filter(Boolean).sort();
   };
-  const expected = [...PLAIN_RUN.matchAll(/(\S+): (.*)/g)].flatMap(([, folder, names]) =>
-    names.split(" ").map((name) => `${folder}/${name}`)
-  );
-  assertEquals(await loadedBy("go"), expected.sort());
+  assertEquals(await loadedBy("go"), PLAIN_RUN.toSorted());
   assert(!project.exists("trapped"));
   await loadedBy("-f", "custom=", "go");
   assert(project.exists("trapped"));

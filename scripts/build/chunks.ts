@@ -5,15 +5,15 @@ import { type ChunkingContext, type OutputChunk, type Plugin, rolldown } from "r
  * The files that are loaded on demand, and the modules in each. A module goes to the first file that names it or imports
  * it, so a file depends only on those above it. Any other package gets a file of its own.
  */
-const ON_DEMAND: Record<string, RegExp> = {
-  terminal: /\/(src\/host\/load_package\.ts|src\/report\/terminal\/progress\.ts|fmt\/colors\.js)$/,
-  common: /\/src\/(core\/|host\/|load\/git\.ts|load\/workspace\/related\.ts)/,
-  cache: /\/src\/(cache|execute\/incremental)\/(?!shar)/,
-  "shared-cache": /\/(src\/cache\/shared|src\/execute\/incremental|modern-tar)\//,
-  workspace: /\/src\/load\/workspace\//,
-  watch: /\/src\/watch\//,
-  toml: /\/smol-toml\//,
-  features: /\/src\/.*(?<!mock_runner)\.ts$/,
+const ON_DEMAND: Record<string, RegExp[]> = {
+  terminal: [/\/src\/runtime\/load_package\.ts$/, /\/src\/report\/terminal\/progress\.ts$/, /\/fmt\/colors\.js$/],
+  common: [/\/src\/core\//, /\/src\/runtime\//, /\/src\/workspace\/git\.ts$/, /\/src\/workspace\/related\.ts$/],
+  cache: [/\/src\/files\//, /\/src\/store\/(?!shar)/, /\/src\/incremental\/(?!shar)/],
+  "shared-cache": [/\/src\/store\/shared\//, /\/src\/incremental\/shar/, /\/modern-tar\//],
+  workspace: [/\/src\/workspace\//],
+  watch: [/\/src\/watch\//],
+  toml: [/\/smol-toml\//],
+  features: [/\/src\/.*(?<!mock_runner)\.ts$/],
 };
 
 /** With one `await` at a top level, rolldown would keep a file for each module that is imported on demand. */
@@ -45,6 +45,8 @@ export async function chunksOf(root: string, { entries, packages, name }: Bundle
   });
   // Without `root`, whose name may match anything.
   const nameOf = (id: string) => id.replace(root, "").replaceAll("\\", "/");
+  const unmatched = new Set(Object.values(ON_DEMAND).flat());
+  const matches = (id: string, pattern: RegExp) => pattern.test(nameOf(id)) && (unmatched.delete(pattern), true);
   const { output } = await bundle.generate({
     chunkFileNames: "lib/[name].js",
     charset: "ascii",
@@ -53,13 +55,15 @@ export async function chunksOf(root: string, { entries, packages, name }: Bundle
       groups: [
         // Not in mod.js, because Deno's code cache misses the entry of a `jsr:` package on every run.
         { debugName: "core", name: (id, graph) => isInCore(id, graph) ? "core" : null },
-        ...Object.entries(ON_DEMAND).map(([name, pattern]) => ({
+        ...Object.entries(ON_DEMAND).map(([name, patterns]) => ({
           name,
-          test: (id: string) => pattern.test(nameOf(id)),
+          test: (id: string) => patterns.some((pattern) => matches(id, pattern)),
         })),
       ],
     },
   });
+  // A folder that has moved would otherwise land in the last file, and slow down whatever needs it.
+  if (unmatched.size > 0) throw new Error(`no module matches ${[...unmatched].join(", ")} in ON_DEMAND`);
   return output.filter((item) => item.type === "chunk");
 }
 

@@ -1,6 +1,6 @@
 // The packages that go into the release, and the notices that their licences ask for.
 import { join } from "@std/path";
-import { packageImports } from "../../src/host/packages.ts";
+import { packageImports } from "../../src/runtime/packages.ts";
 import { outputOf } from "../output_of.ts";
 
 /** nunjucks comes as one file for browsers, which has the last two inside. deno-std has no licence file. */
@@ -12,7 +12,7 @@ export type Folders = ReadonlyMap<string, string>;
 
 /** Has Deno download the packages, and says where it keeps them. */
 export async function packageFolders(root: string): Promise<Folders> {
-  const info = await outputOf(Deno.execPath(), ["info", "--json", "src/host/packages.ts"], { cwd: root });
+  const info = await outputOf(Deno.execPath(), ["info", "--json", "src/runtime/packages.ts"], { cwd: root });
   const packages: { name: string; localPath: string }[] = Object.values(JSON.parse(info).npmPackages);
   return new Map(packages.map(({ name, localPath }) => [name, localPath]));
 }

@@ -4,7 +4,7 @@ import { show } from "../core/shape.ts";
 import type { TypedArguments } from "../define/arguments.ts";
 import { Definition } from "../define/definition.ts";
 import type { Namespace } from "../define/namespace.ts";
-import type { Names } from "../execute/names.ts";
+import type { Names } from "../plan/names.ts";
 import { DutyWords } from "./duty_words.ts";
 import { Words } from "./words.ts";
 

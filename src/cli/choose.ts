@@ -4,8 +4,8 @@ import { pick } from "../report/terminal/picker.ts";
 import { ask } from "../report/terminal/questions.ts";
 import { isInteractive } from "../report/terminal/style.ts";
 import { Terminal } from "../report/terminal/terminal.ts";
-import { parameterFlags } from "./duty_flags.ts";
-import { listedDuties } from "./listed.ts";
+import { parameterFlags } from "./flags/duty_flags.ts";
+import { listedDuties } from "./info/listed.ts";
 
 /** Lets the user pick a duty and fill in what it requires. Returns the words of a command line. */
 export async function choose(registry: Registry): Promise<string[]> {

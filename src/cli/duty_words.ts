@@ -5,10 +5,10 @@ import { unknown } from "../core/suggest.ts";
 import type { TypedArguments } from "../define/arguments.ts";
 import type { Definition } from "../define/definition.ts";
 import { isBooleanWord } from "../define/value_type.ts";
-import { type ParameterFlag, parameterFlags } from "./duty_flags.ts";
-import type { Flag, Options } from "./flag_types.ts";
-import { FLAGS, LOCAL_FLAGS } from "./flags.ts";
-import { applyFlag, unknownFlag } from "./global_flags.ts";
+import { type ParameterFlag, parameterFlags } from "./flags/duty_flags.ts";
+import type { Flag, Options } from "./flags/flag_types.ts";
+import { FLAGS, LOCAL_FLAGS } from "./flags/flags.ts";
+import { applyFlag, unknownFlag } from "./flags/global_flags.ts";
 import { flagsIn, looksLikeFlag, spellingsOf, splitAssignment, takeValue, type Use, type Words } from "./words.ts";
 
 const ASSIGNMENT = /^[A-Za-z_][\w-]*=/;

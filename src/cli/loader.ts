@@ -1,12 +1,12 @@
 import { Exit } from "../core/error.ts";
 import { dirname, shorten } from "../core/path.ts";
-import { handOverIfNeeded } from "../host/host.ts";
-import { ownCommand } from "../host/own_command.ts";
-import { asParent } from "../host/parent.ts";
+import { handOverIfNeeded } from "../runtime/host.ts";
+import { ownCommand } from "../runtime/own_command.ts";
+import { asParent } from "../runtime/parent.ts";
 import { locateDutyfile, type Location } from "../load/locate.ts";
 import { loadProject, type Project } from "../load/project.ts";
 import type { Reporter } from "../report/reporter.ts";
-import type { Options } from "./flag_types.ts";
+import type { Options } from "./flags/flag_types.ts";
 
 /** The program that is running. */
 export interface Identity {
@@ -51,7 +51,7 @@ export class Loader {
     if (!("file" in place)) return await loadProject(this.self.name, place, options);
     const { file, passedOver } = place;
     if (!passedOver) return await this.#loadDutyfile(place, options);
-    const { mayBeMember } = await import("../load/workspace/enclosing.ts");
+    const { mayBeMember } = await import("../workspace/enclosing.ts");
     const nearest = { file: passedOver, workdir: dirname(passedOver) };
     if (!await mayBeMember(nearest.workdir, file)) return await this.#loadDutyfile(nearest, options);
 

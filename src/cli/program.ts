@@ -4,18 +4,18 @@ import { toFileUrl } from "../core/path.ts";
 import { show } from "../core/shape.ts";
 import { ignore } from "../core/wait.ts";
 import type { CallHooks } from "../execute/call_hooks.ts";
-import { Names } from "../execute/names.ts";
+import { Names } from "../plan/names.ts";
 import { hideAllSecrets } from "../execute/preflight.ts";
-import { checkDenoVersion } from "../host/deno_version.ts";
+import { checkDenoVersion } from "../runtime/deno_version.ts";
 import type { Project } from "../load/project.ts";
 import { Reporter } from "../report/reporter.ts";
 import { declareProgram } from "../signals/receiver.ts";
-import type { Answers } from "./answers.ts";
+import type { Info } from "./info/info.ts";
 import { type NamedDuty, parseCalls } from "./calls.ts";
-import type { Flag, Options } from "./flag_types.ts";
-import { FLAGS } from "./flags.ts";
-import { parseGlobalFlags } from "./global_flags.ts";
-import { type SplitArguments, withLateFlags, withRescuingFlag } from "./late_flags.ts";
+import type { Flag, Options } from "./flags/flag_types.ts";
+import { FLAGS } from "./flags/flags.ts";
+import { parseGlobalFlags } from "./flags/global_flags.ts";
+import { type SplitArguments, withLateFlags, withRescuingFlag } from "./flags/late_flags.ts";
 import { type Identity, Loader } from "./loader.ts";
 import { chosenMembers, homeNamespace } from "./members.ts";
 import { type CommandLine, runDuties, withImpliedCalls } from "./run_duties.ts";
@@ -136,7 +136,9 @@ export class Program {
     const project = isChanged ? { ...loaded, settings: loaded.settings.with(password, assignments) } : loaded;
     if (isChanged) project.settings.check(project.registry.namespaces);
     if (debug) {
-      for (const line of (await import("./debug.ts")).explainSettings(project)) this.#reporter.warn(`debug: ${line}`);
+      for (const line of (await import("./info/debug.ts")).explainSettings(project)) {
+        this.#reporter.warn(`debug: ${line}`);
+      }
     }
     return project;
   }
@@ -151,9 +153,9 @@ export class Program {
     return await new Watcher({ program: this.self.name, args: Deno.args, cwd }, project, this.#reporter).watch();
   }
 
-  async #answers(): Promise<Answers> {
-    const { Answers } = await import("./answers.ts");
-    return new Answers(this.self, this.#flags, this.#loader, this.#reporter);
+  async #answers(): Promise<Info> {
+    const { Info } = await import("./info/info.ts");
+    return new Info(this.self, this.#flags, this.#loader, this.#reporter);
   }
 }
 

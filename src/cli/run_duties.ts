@@ -4,17 +4,17 @@ import { bindTexts } from "../define/arguments.ts";
 import type { Entry, Namespace } from "../define/namespace.ts";
 import type { Fault } from "../execute/failure_group.ts";
 import { Invocation } from "../execute/invocation.ts";
-import { Names } from "../execute/names.ts";
-import { Planner } from "../execute/plan.ts";
+import { Names } from "../plan/names.ts";
+import { Planner } from "../plan/plan.ts";
 import { hideSecretArguments } from "../execute/preflight.ts";
 import type { Request } from "../execute/request.ts";
 import { type CallHooks, requestsFrom } from "../execute/call_hooks.ts";
-import type { Task } from "../execute/task.ts";
+import type { Task } from "../plan/task.ts";
 import type { Project } from "../load/project.ts";
-import type { Choice } from "../load/workspace/choose_members.ts";
+import type { Choice } from "../workspace/choose_members.ts";
 import type { Reporter } from "../report/reporter.ts";
 import { defaultName, type NamedDuty, parseCalls } from "./calls.ts";
-import type { Options } from "./flag_types.ts";
+import type { Options } from "./flags/flag_types.ts";
 
 /** All that is known about a command line once the dutyfile is loaded. */
 export interface CommandLine {
@@ -58,7 +58,7 @@ export async function runDuties(calls: readonly NamedDuty[], line: CommandLine):
     }
   }
   if (options.graph !== undefined) {
-    const { formatGraph } = await import("./graph.ts");
+    const { formatGraph } = await import("./info/graph.ts");
     reporter.say(formatGraph(tasks, options.graph, { project, reporter, chosen: choice?.members }));
     return 0;
   }
@@ -81,7 +81,9 @@ export async function runDuties(calls: readonly NamedDuty[], line: CommandLine):
   const faults = await invocation.execute(requests, watcher?.parked);
   for (const { error, duty } of faults) reporter.error(error, duty);
   if (options.keepGoing) summarise(faults, reporter);
-  if (options.timings) reporter.say((await import("./timings_report.ts")).formatTimings(invocation.timings.spans), fmt);
+  if (options.timings) {
+    reporter.say((await import("./info/timings_report.ts")).formatTimings(invocation.timings.spans), fmt);
+  }
   const code = exitCodeFor(faults);
   if (code === 0 && faults.length > 0) noteEarlyEnd(faults[0], invocation.unfinished(tasks), reporter);
   return code;

@@ -1,5 +1,5 @@
 import { DutyError } from "../core/error.ts";
-import type { Spelling } from "./flag_types.ts";
+import type { Spelling } from "./flags/flag_types.ts";
 
 /** A flag was the last word, and needs a value. Completion offers one. */
 export class MissingValue extends DutyError {

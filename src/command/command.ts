@@ -2,7 +2,7 @@ import { DutyError } from "../core/error.ts";
 import { show } from "../core/shape.ts";
 import { afterPrefixes } from "../shell/prefix.ts";
 import { defaultShell, dialectOf, joinArguments } from "../shell/quote.ts";
-import { callOf } from "./lazy.ts";
+import { callOf } from "./functions/lazy.ts";
 import type { RunOptions } from "./options.ts";
 import type { Result } from "./result.ts";
 import { Script, type ShellScript, wordOf } from "../shell/sh.ts";
@@ -18,17 +18,17 @@ export type Program =
 export type Command = Program | ((...args: never[]) => unknown);
 
 /** A command reduced to what is run and what is shown. */
-export interface Target {
+export interface ResolvedCommand {
   readonly action: string | readonly string[] | (() => unknown);
   readonly text: string;
 }
 
-export function targetOf(command: Command, options: RunOptions): Target {
+export function resolveCommand(command: Command, options: RunOptions): ResolvedCommand {
   const { action, text } = prefixed(reduce(command, options), options);
   return { action, text: options.command ?? text };
 }
 
-function reduce(command: Command, { args = [], kwargs, shell = defaultShell() }: RunOptions): Target {
+function reduce(command: Command, { args = [], kwargs, shell = defaultShell() }: RunOptions): ResolvedCommand {
   if (typeof command === "function") {
     const { call, text } = callOf(command, kwargs ? [...args, kwargs] : args);
     return { action: call, text };
@@ -51,7 +51,10 @@ export function argvOf(command: unknown): string[] | undefined {
   return Array.isArray(words) ? words.map(wordOf) : undefined;
 }
 
-function prefixed({ action, text }: Target, { prefix = [], shell = defaultShell() }: RunOptions): Target {
+function prefixed(
+  { action, text }: ResolvedCommand,
+  { prefix = [], shell = defaultShell() }: RunOptions,
+): ResolvedCommand {
   const prefixes = [prefix].flat().map((code) => code.toString(shell).trim()).filter(Boolean);
   if (prefixes.length === 0 || typeof action === "function") return { action, text };
   return { action: afterPrefixes(prefixes, action, dialectOf(shell)), text: [...prefixes, text].join(" && ") };

@@ -5,16 +5,16 @@ import { CannotStart, LocalRunner } from "../process/local_runner.ts";
 import { defaultShell } from "../shell/quote.ts";
 import type { RunningProcess, StopRequest } from "../process/runner.ts";
 import { resendIfMissed, stopRequestFor } from "../signals/forwarding.ts";
-import { CapturedOutput } from "./captured_output.ts";
-import type { Target } from "./command.ts";
-import { canonicalEncoding, encode } from "./encoding.ts";
+import { CapturedOutput } from "./output/captured_output.ts";
+import type { ResolvedCommand } from "./command.ts";
+import { canonicalEncoding, encode } from "./output/encoding.ts";
 import { Input, type InputSource } from "./input.ts";
 import type { RunOptions } from "./options.ts";
-import { OutputRouter } from "./output_router.ts";
+import { OutputRouter } from "./output/output_router.ts";
 import { specOf, variablesOf, wantsTerminal } from "./process_spec.ts";
 import { CommandResult, type Result } from "./result.ts";
 import type { CommandOrigin } from "./supervisor.ts";
-import { type Extras, wire, type Wiring } from "./wiring.ts";
+import { type Extras, wire, type Wiring } from "./output/wiring.ts";
 
 /** Why a command did not simply run to its end. */
 export type StopReason =
@@ -47,7 +47,7 @@ export class CommandRun {
   #stopping?: Promise<void>;
 
   constructor(
-    private readonly target: Target,
+    private readonly target: ResolvedCommand,
     private readonly options: RunOptions,
     private readonly origin: CommandOrigin,
     private readonly extras: Extras = {},
@@ -163,7 +163,7 @@ export class CommandRun {
     const { options, target: { action } } = this;
     const spec = { ...specOf(this.target, options, this.origin, this.wiring), onOutput: router.take.bind(router) };
     if (typeof action !== "function") return (options.runner ?? new LocalRunner()).start({ ...spec, command: action });
-    const { startFunction } = await import("./in_process.ts");
+    const { startFunction } = await import("./functions/in_process.ts");
     return startFunction(action, spec, options, this.origin);
   }
 

@@ -43,7 +43,7 @@ export function reportIsOut(
   { stopReason }: Partial<CommandOutcome>,
   { supervisor: { reporter } }: CommandOrigin,
 ): Promise<void> {
-  return reporter.terminal.caughtUp(stopReason ? AbortSignal.abort() : reporter.hurry);
+  return reporter.terminal.caughtUp(stopReason ? AbortSignal.abort() : reporter.stopWaiting);
 }
 
 function judge({ result, stopReason }: CommandOutcome, { title = result.command, nofail }: RunOptions): Verdict {

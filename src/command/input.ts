@@ -1,5 +1,5 @@
 import { abortable, ignore } from "../core/wait.ts";
-import { encode } from "./encoding.ts";
+import { encode } from "./output/encoding.ts";
 import { WatcherError } from "./failure.ts";
 import type { RunOptions } from "./options.ts";
 

@@ -1,7 +1,7 @@
 // What it takes for an interactive command to have Ctrl-C to itself, beyond duty's not acting on it.
 import { which } from "../process/which.ts";
 import { defaultShell } from "../shell/quote.ts";
-import type { Target } from "./command.ts";
+import type { ResolvedCommand } from "./command.ts";
 import type { RunOptions } from "./options.ts";
 import type { CommandOrigin } from "./supervisor.ts";
 
@@ -9,7 +9,11 @@ import type { CommandOrigin } from "./supervisor.ts";
 const CTRL_C_TRAP = `trap 'duty_code=$?; [ $duty_code = 0 ] || exit $duty_code' INT; `;
 
 /** The command and options to run in place of an interactive command's own. */
-export function keepingCtrlC(target: Target, options: RunOptions, origin: CommandOrigin): [Target, RunOptions] {
+export function keepingCtrlC(
+  target: ResolvedCommand,
+  options: RunOptions,
+  origin: CommandOrigin,
+): [ResolvedCommand, RunOptions] {
   if (options.runner || typeof target.action === "function") return [target, options];
   // dash dies of a Ctrl-C once its program has ended, even if that program has dealt with it and exits 0.
   const needsTrap = typeof target.action === "string" && /(^|\/)(da)?sh$/.test(options.shell ?? defaultShell());

@@ -1,9 +1,9 @@
 import { DutyError, Stopped } from "../core/error.ts";
 import { abortable, onAbort } from "../core/wait.ts";
-import type { Target } from "./command.ts";
+import type { ResolvedCommand } from "./command.ts";
 import { conclude, reportIsOut } from "./conclude.ts";
 import { type CommandOutcome, CommandRun } from "./command_run.ts";
-import { CommandDisplay } from "./display.ts";
+import { CommandDisplay } from "./output/display.ts";
 import { Failure } from "./failure.ts";
 import type { RunOptions } from "./options.ts";
 import { type Readiness, readinessOf, type Ready } from "./ready.ts";
@@ -36,7 +36,12 @@ const READY_SECONDS = 60;
 type Track = (wait: (signal: AbortSignal) => Promise<Result>) => Promise<Result>;
 
 /** Starts a job, and waits until it is ready. */
-export async function startJob(target: Target, given: StartOptions, origin: CommandOrigin, track: Track): Promise<Job> {
+export async function startJob(
+  target: ResolvedCommand,
+  given: StartOptions,
+  origin: CommandOrigin,
+  track: Track,
+): Promise<Job> {
   // With input, it would take the keyboard from the commands that follow it.
   const options = { inStream: false as const, ...withTitle(target, given) };
   if (typeof target.action === "function") throw new DutyError("ctx.start needs a program, not a function");
@@ -63,7 +68,7 @@ class RunningJob implements Job {
   #joined = false;
 
   constructor(
-    target: Target,
+    target: ResolvedCommand,
     private readonly options: RunOptions,
     private readonly origin: CommandOrigin,
     { readiness, track, display }: { readiness?: Readiness; track: Track; display: CommandDisplay },

@@ -4,10 +4,10 @@ import * as is from "../core/shape.ts";
 import { sleep } from "../core/wait.ts";
 import type { ProcessSpec, Runner, RunningProcess } from "../process/runner.ts";
 import { defaultShell, joinArguments } from "../shell/quote.ts";
-import { CapturedOutput } from "./captured_output.ts";
-import { encode } from "./encoding.ts";
+import { CapturedOutput } from "./output/captured_output.ts";
+import { encode } from "./output/encoding.ts";
 import { CommandResult, type Result } from "./result.ts";
-import { BOTH } from "./wiring.ts";
+import { BOTH } from "./output/wiring.ts";
 
 /** What a mocked command prints, and how it ends. A `Result` will do. */
 export interface MockOutcome {

@@ -3,9 +3,9 @@ import * as is from "../core/shape.ts";
 import { unknown } from "../core/suggest.ts";
 import type { Runner } from "../process/runner.ts";
 import { Script, type ShellScript } from "../shell/sh.ts";
-import { canonicalEncoding } from "./encoding.ts";
+import { canonicalEncoding } from "./output/encoding.ts";
 import { CommandResult, type Result } from "./result.ts";
-import type { StreamWatcher } from "./watchers.ts";
+import type { StreamWatcher } from "./output/watchers.ts";
 
 /** Which output is kept. `true` is `"both"` and `false` is `"none"`. */
 export type Capture = "both" | "stdout" | "stderr" | "none" | boolean;

@@ -3,13 +3,13 @@ import { DutyError } from "../core/error.ts";
 import { resolve, stat } from "../core/path.ts";
 import type { ProcessSpec } from "../process/runner.ts";
 import { defaultShell } from "../shell/quote.ts";
-import type { Target } from "./command.ts";
+import type { ResolvedCommand } from "./command.ts";
 import type { RunOptions } from "./options.ts";
 import type { CommandOrigin } from "./supervisor.ts";
-import type { Wiring } from "./wiring.ts";
+import type { Wiring } from "./output/wiring.ts";
 
 export function specOf(
-  target: Target,
+  target: ResolvedCommand,
   options: RunOptions,
   origin: CommandOrigin,
   wiring: Wiring,
@@ -34,7 +34,7 @@ export function specOf(
   };
 }
 
-export function variablesOf({ action }: Target, options: RunOptions): ProcessSpec["env"] {
+export function variablesOf({ action }: ResolvedCommand, options: RunOptions): ProcessSpec["env"] {
   const forcesColour = options.pty && !wantsTerminal(options) && typeof action !== "function";
   const given = Object.entries(options.env ?? {}).map(([name, value]) => [name, value?.toString()]);
   return { ...forcesColour && { FORCE_COLOR: "1", CLICOLOR_FORCE: "1" }, ...Object.fromEntries(given) };

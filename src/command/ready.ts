@@ -1,6 +1,6 @@
 import { checkValue, isPlainObject, shape } from "../core/shape.ts";
 import { ignore, sleep } from "../core/wait.ts";
-import { StreamPattern, type StreamWatcher } from "./watchers.ts";
+import { StreamPattern, type StreamWatcher } from "./output/watchers.ts";
 
 /** The sign that a service is up: a match in its output, an open port, or a URL that answers with a status below 400. */
 export type Ready = RegExp | { port: number; host?: string } | { url: string | URL };

@@ -2,7 +2,7 @@ import { brand } from "../core/brand.ts";
 import { DutyError } from "../core/error.ts";
 import { checkValue, oneOf } from "../core/shape.ts";
 import type { StreamName } from "../process/runner.ts";
-import type { CapturedOutput } from "./captured_output.ts";
+import type { CapturedOutput } from "./output/captured_output.ts";
 
 /** What a command did. Its text is decoded when it is first read. */
 export interface Result {

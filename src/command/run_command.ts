@@ -1,18 +1,18 @@
 import { Interrupted } from "../core/error.ts";
 import { ignore, sleep } from "../core/wait.ts";
-import type { Target } from "./command.ts";
+import type { ResolvedCommand } from "./command.ts";
 import { type CommandOutcome, CommandRun } from "./command_run.ts";
 import { conclude, reportIsOut } from "./conclude.ts";
-import { CommandDisplay } from "./display.ts";
+import { CommandDisplay } from "./output/display.ts";
 import type { RunOptions } from "./options.ts";
 import type { Result } from "./result.ts";
 import type { CommandOrigin } from "./supervisor.ts";
 import { withTitle } from "./title.ts";
-import type { Extras } from "./wiring.ts";
+import type { Extras } from "./output/wiring.ts";
 
 /** Runs a command to its end, with its retries, and reports it. */
 export async function runCommand(
-  target: Target,
+  target: ResolvedCommand,
   given: RunOptions,
   origin: CommandOrigin,
   extras: Extras = {},
@@ -41,7 +41,7 @@ export async function runCommand(
 
 /** What comes before any command: the last check that it may run, and the echo. */
 export async function announce(
-  target: Target,
+  target: ResolvedCommand,
   options: RunOptions,
   { supervisor, signal }: CommandOrigin,
 ): Promise<void> {
@@ -56,7 +56,7 @@ export async function announce(
 }
 
 async function attempt(
-  target: Target,
+  target: ResolvedCommand,
   options: RunOptions,
   origin: CommandOrigin,
   extras: Extras,

@@ -3,8 +3,8 @@ import { ignore } from "../core/wait.ts";
 import { LocalRunner } from "../process/local_runner.ts";
 import { quote } from "../shell/quote.ts";
 import type { ProcessSpec, Runner, RunningProcess, StreamName } from "../process/runner.ts";
-import type { Target } from "./command.ts";
-import { encode } from "./encoding.ts";
+import type { ResolvedCommand } from "./command.ts";
+import { encode } from "./output/encoding.ts";
 import { WatcherError } from "./failure.ts";
 import type { RunOptions } from "./options.ts";
 
@@ -19,7 +19,11 @@ export interface SudoOptions extends RunOptions {
 export type Credentials = Pick<SudoOptions, "user" | "password">;
 
 /** The same command and options, run through sudo. */
-export function withSudo(target: Target, options: RunOptions, credentials: Credentials): [Target, RunOptions] {
+export function withSudo(
+  target: ResolvedCommand,
+  options: RunOptions,
+  credentials: Credentials,
+): [ResolvedCommand, RunOptions] {
   if (typeof target.action === "function") throw new DutyError("ctx.sudo needs a program, not a function");
   if (options.disown && credentials.password !== undefined) {
     throw new DutyError("ctx.sudo cannot answer the prompt of a disowned command");

@@ -1,4 +1,4 @@
-import type { Target } from "./command.ts";
+import type { ResolvedCommand } from "./command.ts";
 import type { RunOptions } from "./options.ts";
 
 /** A comment, or a line such as `set -eu`, which says nothing of what a script is for. */
@@ -7,7 +7,7 @@ const PREAMBLE = /^(#|set\s+[-+][^;&|]*$)/;
 const GOES_ON = /(\\|&&|\||\s['"])$/;
 
 /** Gives a command of several lines a title of one, unless its options say what to show. */
-export function withTitle<Options extends RunOptions>({ text }: Target, options: Options): Options {
+export function withTitle<Options extends RunOptions>({ text }: ResolvedCommand, options: Options): Options {
   if (options.title || options.command !== undefined || !/[\r\n]/.test(text)) return options;
   return { ...options, title: summaryOf(text) };
 }

@@ -1,5 +1,5 @@
 import { activeDuty } from "../command/active_duty.ts";
-import { type Command, type Target, targetOf } from "../command/command.ts";
+import { type Command, resolveCommand, type ResolvedCommand } from "../command/command.ts";
 import type { Job, StartOptions } from "../command/job.ts";
 import { RUN_OPTIONS, type RunOptions } from "../command/options.ts";
 import { Pending } from "../command/pending.ts";
@@ -27,7 +27,7 @@ export interface CommandsSetup extends OuterLayers {
   concurrent(): boolean;
 }
 
-type Launch<T> = (target: Target, options: RunOptions, origin: CommandOrigin) => Promise<T>;
+type Launch<T> = (target: ResolvedCommand, options: RunOptions, origin: CommandOrigin) => Promise<T>;
 
 /** `ctx.read` needs standard output apart and as it is, whatever the flags say. */
 const READING: RunOptions = { hide: true, pty: false, interactive: false, disown: false };
@@ -143,7 +143,7 @@ export class DutyCommands {
     const { supervisor, name } = this.setup;
     if (!this.signal.aborted) supervisor.checkNotTooLate(name);
     hideSecrets(options, supervisor.reporter);
-    const target = targetOf(command, options);
+    const target = resolveCommand(command, options);
     // A function runs in the process, which stays where it is unless a `workdir` moves it.
     const staysPut = typeof target.action === "function" && options.workdir === undefined;
     const cwd = staysPut ? Deno.cwd() : this.folder.path;

@@ -32,12 +32,12 @@ export interface WorkspaceRole {
   readonly member?: Member;
 }
 
-export class Group implements Collection {
+export class DutyCollection implements Collection {
   static {
     brand(this, "Collection");
   }
   /** Set on one whose members depend on the folder that it is in. It resolves to the collection that has them. */
-  load?: (folder: string, loading: WorkspaceLoading) => Promise<Group>;
+  load?: (folder: string, loading: WorkspaceLoading) => Promise<DutyCollection>;
 
   constructor(readonly members: object, readonly options: CollectionOptions, readonly role?: WorkspaceRole) {}
 }
@@ -75,17 +75,19 @@ export function collection(members: object, options: CollectionOptions = {}): Co
   });
   if (!isNamespace(members)) {
     is.checkValue("the members of a collection", members, is.OBJECT);
-    return new Group(members, options);
+    return new DutyCollection(members, options);
   }
   const inner = toCollection(members);
-  return Object.assign(new Group(inner.members, { ...inner.options, ...options }, inner.role), { load: inner.load });
+  return Object.assign(new DutyCollection(inner.members, { ...inner.options, ...options }, inner.role), {
+    load: inner.load,
+  });
 }
 
 /** A module or a plain object, read as a collection. A collection that it exports as its default joins it. */
-export function toCollection(source: object): Group {
-  if (source instanceof Group) return source;
+export function toCollection(source: object): DutyCollection {
+  if (source instanceof DutyCollection) return source;
   const { default: main, description, config } = source as Record<string, unknown>;
-  const inner = main instanceof Group ? main : undefined;
+  const inner = main instanceof DutyCollection ? main : undefined;
   const members = Object.entries({ ...source, ...inner?.members }).filter(([name]) => name !== "default");
   const options = {
     default: main instanceof Definition ? main : undefined,
@@ -93,11 +95,11 @@ export function toCollection(source: object): Group {
     config: is.isPlainObject(config) && !isModule(config) ? config : undefined,
     ...inner?.options,
   };
-  return Object.assign(new Group(Object.fromEntries(members), options, inner?.role), { load: inner?.load });
+  return Object.assign(new DutyCollection(Object.fromEntries(members), options, inner?.role), { load: inner?.load });
 }
 
 export function isNamespace(value: unknown): value is object {
-  return value instanceof Group || isModule(value);
+  return value instanceof DutyCollection || isModule(value);
 }
 
 function isModule(value: unknown): value is object {

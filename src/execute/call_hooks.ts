@@ -6,7 +6,7 @@ import { checkValue, listOf, OBJECT, show } from "../core/shape.ts";
 import { Definition } from "../define/definition.ts";
 import type { Namespace } from "../define/namespace.ts";
 import type { Request } from "./request.ts";
-import type { Planner } from "./plan.ts";
+import type { Planner } from "../plan/plan.ts";
 
 /** A duty that was asked for. A copy may have other `args`, and any further keys for `configFor` to read. */
 export interface Call {

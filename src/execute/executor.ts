@@ -4,12 +4,12 @@ import { DutyError, exitCodeOf } from "../core/error.ts";
 import * as is from "../core/shape.ts";
 import { Bound } from "../define/definition.ts";
 import { Registry } from "../define/registry.ts";
-import { checkDenoVersion } from "../host/deno_version.ts";
+import { checkDenoVersion } from "../runtime/deno_version.ts";
 import { Settings, withholdCredentials } from "../load/settings.ts";
 import { Reporter } from "../report/reporter.ts";
 import { Invocation } from "./invocation.ts";
-import { Names } from "./names.ts";
-import { Planner } from "./plan.ts";
+import { Names } from "../plan/names.ts";
+import { Planner } from "../plan/plan.ts";
 import { inScript } from "./script_end.ts";
 import { type Call, requestsFrom } from "./call_hooks.ts";
 

@@ -1,7 +1,7 @@
 import { DutyError } from "../core/error.ts";
 
 /** One piece of a user's code, which may have set the exit code. */
-export interface Suspect extends Disposable {
+export interface ExitCodeWatch extends Disposable {
   /** Throws if the code was set while this ran. */
   check(): void;
   /** Clears it of what happens while it waits for `work`. */
@@ -22,7 +22,7 @@ export class ExitCodes {
   /** `onStray` gets the failure for a code that was set while no duty's code ran. */
   constructor(private readonly onStray: (error: DutyError) => void) {}
 
-  watch(): Suspect {
+  watch(): ExitCodeWatch {
     this.look();
     const suspect = { code: 0, excuses: 0 };
     this.#running.add(suspect);

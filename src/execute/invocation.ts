@@ -9,25 +9,25 @@ import { lineage, type Namespace } from "../define/namespace.ts";
 import type { Reporter } from "../report/reporter.ts";
 import { ExitCodes } from "./exit_codes.ts";
 import { FailureGroup, type Fault } from "./failure_group.ts";
-import type { IncrementalDuties } from "./incremental/incremental_duties.ts";
-import type { Planner } from "./plan.ts";
+import type { IncrementalDuties } from "../incremental/incremental_duties.ts";
+import type { Planner } from "../plan/plan.ts";
 import { hideSecretsOf, preflight, requireTerminal } from "./preflight.ts";
 import type { InvocationOptions, Request } from "./request.ts";
-import type { PendingRun, Verdict } from "./run_record.ts";
+import type { PendingRun, Verdict } from "../plan/run_record.ts";
 import { RunningServices } from "./running_services.ts";
-import type { Demand, Scheduler } from "./scheduler.ts";
+import type { RunRequest, RunServices } from "./scheduler.ts";
 import { SharedPosts } from "./shared_posts.ts";
 import { Skips } from "./skips.ts";
 import { Slots } from "./slots.ts";
-import { reachable, type Task } from "./task.ts";
+import { reachable, type Task } from "../plan/task.ts";
 import type { TaskRun } from "./task_run.ts";
 import { TaskRuns } from "./task_runs.ts";
 import { Timings } from "./timings.ts";
 import { runsUserCode } from "./user_code.ts";
 
 /** One command line's work: it runs a plan, in order or in parallel, until all is done or something fails. */
-export class Invocation implements Scheduler<TaskRun> {
-  readonly shared: Scheduler<TaskRun>["shared"];
+export class Invocation implements RunServices<TaskRun> {
+  readonly shared: RunServices<TaskRun>["shared"];
   readonly slots: Slots;
   readonly posts: SharedPosts<TaskRun> = new SharedPosts();
   readonly exitCodes: ExitCodes = new ExitCodes((error) => this.failFromStrayCode(error));
@@ -99,7 +99,7 @@ export class Invocation implements Scheduler<TaskRun> {
     return [...reachable(roots)].filter(({ duty }) => !this.values.has(duty));
   }
 
-  async runTask(task: Task, demand: Demand<TaskRun>): Promise<TaskRun> {
+  async runTask(task: Task, demand: RunRequest<TaskRun>): Promise<TaskRun> {
     try {
       demand.failures.signal.throwIfAborted();
       const isRepeated = demand.fresh || !this.#dedupes;
@@ -116,7 +116,7 @@ export class Invocation implements Scheduler<TaskRun> {
   async runFromCode(
     duty: Definition,
     args: unknown,
-    { signal, ...from }: Parameters<Scheduler<TaskRun>["runFromCode"]>[2],
+    { signal, ...from }: Parameters<RunServices<TaskRun>["runFromCode"]>[2],
   ): Promise<TaskRun> {
     using _ = this.activity();
     const task = this.planner.planCall(duty, args, topOfFolder(from.offer.by!.namespace));
@@ -139,7 +139,7 @@ export class Invocation implements Scheduler<TaskRun> {
 
   async checkCache(run: PendingRun): Promise<Verdict> {
     const { registry } = this.planner;
-    this.#cache ??= import("./incremental/incremental_duties.ts").then(({ IncrementalDuties }) => {
+    this.#cache ??= import("../incremental/incremental_duties.ts").then(({ IncrementalDuties }) => {
       const setup = {
         ...this.options,
         registry,

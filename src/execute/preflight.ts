@@ -6,7 +6,7 @@ import { hideSecrets } from "../context/secrets.ts";
 import { DutyError, rethrowAbout } from "../core/error.ts";
 import type { Project } from "../load/project.ts";
 import type { Reporter } from "../report/reporter.ts";
-import type { Task } from "./task.ts";
+import type { Task } from "../plan/task.ts";
 
 interface Secretive {
   readonly duty: Task["duty"];
@@ -57,6 +57,6 @@ export async function preflight(
     if (task.confirm !== undefined && !skipIf && !yes) requireTerminal(task, reporter);
   }
   if (tasks.values().some(({ duty }) => duty.options.clean)) {
-    (await import("./incremental/cleaning.ts")).checkCleaning(tasks, project);
+    (await import("../incremental/cleaning.ts")).checkCleaning(tasks, project);
   }
 }

@@ -2,7 +2,7 @@
 import type { RunOptions } from "../command/options.ts";
 import type { Config } from "../context/context.ts";
 import type { Namespace } from "../define/namespace.ts";
-import type { Task, TaskFiles } from "./task.ts";
+import type { Task, TaskFiles } from "../plan/task.ts";
 
 /** A task that was asked for by name, with the flags that came with it. */
 export interface Request {

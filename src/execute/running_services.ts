@@ -1,6 +1,6 @@
 import type { Job } from "../command/job.ts";
 import { abortable } from "../core/wait.ts";
-import { reachable, type Task } from "./task.ts";
+import { reachable, type Task } from "../plan/task.ts";
 
 /** The duties with `service` that are up. */
 export class RunningServices {

@@ -2,19 +2,19 @@
 import type { Job } from "../command/job.ts";
 import type { ContextSetup } from "../context/duty_context.ts";
 import type { Definition } from "../define/definition.ts";
-import type { Offer } from "./conditions.ts";
+import type { Inherited } from "../plan/conditions.ts";
 import type { ExitCodes } from "./exit_codes.ts";
 import type { FailureGroup } from "./failure_group.ts";
-import type { PendingRun, Verdict } from "./run_record.ts";
+import type { PendingRun, Verdict } from "../plan/run_record.ts";
 import type { SharedPosts } from "./shared_posts.ts";
 import type { Skips } from "./skips.ts";
 import type { Slots } from "./slots.ts";
-import type { Task } from "./task.ts";
+import type { Task } from "../plan/task.ts";
 import type { Timings } from "./timings.ts";
 
 /** How a task is asked for. `Run` is `TaskRun`, which cannot be imported here, as it imports this. */
-export interface Demand<Run> {
-  readonly offer: Offer;
+export interface RunRequest<Run> {
+  readonly offer: Inherited;
   /** Where its failure goes, and what cancels it. */
   readonly failures: FailureGroup;
   /** The run that waits for it. */
@@ -32,7 +32,7 @@ export interface Demand<Run> {
 }
 
 /** The invocation, as a task run sees it. */
-export interface Scheduler<Run> {
+export interface RunServices<Run> {
   /** What every duty's `ctx` has in common. */
   readonly shared: Pick<ContextSetup, "supervisor" | "invokedFrom" | "yes">;
   readonly slots: Slots;
@@ -41,12 +41,12 @@ export interface Scheduler<Run> {
   readonly skips: Skips;
   readonly timings: Timings;
   /** Runs a task, or waits for a run that can stand in, and resolves to that run. */
-  runTask(task: Task, demand: Demand<Run>): Promise<Run>;
+  runTask(task: Task, demand: RunRequest<Run>): Promise<Run>;
   /** `other.run()`. It fails on its own account, since its caller may catch the failure. */
   runFromCode(
     duty: Definition,
     args: unknown,
-    from: Omit<Demand<Run>, "failures"> & { signal: AbortSignal },
+    from: Omit<RunRequest<Run>, "failures"> & { signal: AbortSignal },
   ): Promise<Run>;
   /** Marks a stretch in which files may change. */
   activity(): Disposable;

@@ -1,4 +1,4 @@
-import { type Task, tasksIn } from "./task.ts";
+import { type Task, tasksIn } from "../plan/task.ts";
 
 /** Runs a `post` as one duty wants it, on behalf of the run that waits for it. */
 type Start<Run> = (caller?: Run) => Promise<unknown>;

@@ -1,6 +1,6 @@
 import type { ReportOptions } from "../report/report.ts";
 import type { Reporter } from "../report/reporter.ts";
-import type { Task } from "./task.ts";
+import type { Task } from "../plan/task.ts";
 
 /** Reports the duties that did not need to run. A workspace has many, so there they are summed up at the end. */
 export class Skips {

@@ -4,11 +4,11 @@ import type { RunOptions } from "../command/options.ts";
 import type { Context } from "../context/context.ts";
 import { DutyContext } from "../context/duty_context.ts";
 import type { Definition } from "../define/definition.ts";
-import type { Conditions, Offer } from "./conditions.ts";
-import type { RunRecord, Verdict } from "./run_record.ts";
-import type { Demand, Scheduler } from "./scheduler.ts";
+import type { EffectiveSettings, Inherited } from "../plan/conditions.ts";
+import type { RunRecord, Verdict } from "../plan/run_record.ts";
+import type { RunRequest, RunServices } from "./scheduler.ts";
 import { SlotLease } from "./slots.ts";
-import type { Node, Task } from "./task.ts";
+import type { Node, Task } from "../plan/task.ts";
 
 type Code<T> = (ctx: Context) => T | Promise<T>;
 
@@ -35,9 +35,9 @@ export class TaskRun implements RunRecord {
 
   constructor(
     readonly task: Task,
-    readonly conditions: Conditions,
-    readonly demand: Demand<TaskRun>,
-    private readonly scheduler: Scheduler<TaskRun>,
+    readonly conditions: EffectiveSettings,
+    readonly demand: RunRequest<TaskRun>,
+    private readonly scheduler: RunServices<TaskRun>,
   ) {}
 
   async perform(): Promise<void> {
@@ -115,7 +115,7 @@ export class TaskRun implements RunRecord {
     const { failures, concurrent, isCleanUp } = this.demand;
     const offer = { ...this.#offer(context), options: context.commands.ownOptions };
     const demand = { failures, offer, isCleanUp, caller: this, concurrent: beside ? () => true : concurrent };
-    const start = async (more: Partial<Demand<TaskRun>> = {}) => {
+    const start = async (more: Partial<RunRequest<TaskRun>> = {}) => {
       this.steps.add(await this.#waitFor(this.scheduler.runTask(node, { ...demand, ...more })));
     };
     return await (role === "pre"
@@ -123,7 +123,7 @@ export class TaskRun implements RunRecord {
       : this.scheduler.posts.offer(node, this, (caller) => start({ caller, after: this.before })));
   }
 
-  #offer(context: DutyContext): Offer {
+  #offer(context: DutyContext): Inherited {
     return { flags: this.conditions.flags, by: this.task, cwd: context.folder.own };
   }
 

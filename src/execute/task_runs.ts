@@ -2,10 +2,10 @@ import type { Config } from "../context/context.ts";
 import { effectiveOptions } from "../context/layers.ts";
 import { Stopped } from "../core/error.ts";
 import { abortable, ignore } from "../core/wait.ts";
-import { type Conditions, conditionsOf, doesTheSame, forgiveAlike } from "./conditions.ts";
-import { cycleError, shortestPath } from "./cycle.ts";
-import type { Demand, Scheduler } from "./scheduler.ts";
-import type { Task } from "./task.ts";
+import { conditionsOf, doesTheSame, type EffectiveSettings, forgiveAlike } from "../plan/conditions.ts";
+import { cycleError, shortestPath } from "../plan/cycle.ts";
+import type { RunRequest, RunServices } from "./scheduler.ts";
+import type { Task } from "../plan/task.ts";
 import { TaskRun } from "./task_run.ts";
 
 interface Started {
@@ -24,10 +24,10 @@ export class TaskRuns {
   /** The plan has no cycle, so only a wait that is not in the plan can close one. */
   #mayDeadlock = false;
 
-  constructor(private readonly scheduler: Scheduler<TaskRun>, private readonly configOf: (task: Task) => Config) {}
+  constructor(private readonly scheduler: RunServices<TaskRun>, private readonly configOf: (task: Task) => Config) {}
 
   /** Resolves to a run of `task` that has succeeded and meets `demand`, which may be a new one. */
-  async obtain(task: Task, demand: Demand<TaskRun>): Promise<TaskRun> {
+  async obtain(task: Task, demand: RunRequest<TaskRun>): Promise<TaskRun> {
     const conditions = conditionsOf(task, demand.offer, this.configOf(task));
     const queue = this.#queueOf(task);
     this.#mayDeadlock ||= !!demand.needsValue;
@@ -72,7 +72,7 @@ export class TaskRuns {
   }
 
   /** Waits for an earlier run. Its failure is thrown, unless it was only stopped along with whoever started it. */
-  async #standsIn(earlier: Started, wanted: Conditions, demand: Demand<TaskRun>): Promise<boolean> {
+  async #standsIn(earlier: Started, wanted: EffectiveSettings, demand: RunRequest<TaskRun>): Promise<boolean> {
     const { run, outcome } = earlier;
     const { signal } = demand.failures;
     if (demand.caller) earlier.users.push(demand.caller);
@@ -87,7 +87,7 @@ export class TaskRuns {
   }
 
   /** Whether each failure that `run` was forgiven, in what it ran too, would be forgiven under `wanted`. */
-  #wouldForgive(run: TaskRun, wanted: Conditions): boolean {
+  #wouldForgive(run: TaskRun, wanted: EffectiveSettings): boolean {
     if (!run.hasForgiven || forgiveAlike(run.conditions, wanted)) return true;
     if (!run.forgiven.every((inCode) => effectiveOptions(wanted, inCode).nofail)) return false;
     return [...run.before, ...run.called, ...run.after].every((other) => {
@@ -97,7 +97,7 @@ export class TaskRuns {
   }
 
   /** To wait for the reader would be wrong where that is a server, which never ends. */
-  #warnOfOverwriting(last: Started | undefined, task: Task, { caller }: Demand<TaskRun>): void {
+  #warnOfOverwriting(last: Started | undefined, task: Task, { caller }: RunRequest<TaskRun>): void {
     if (!last || last.run.task === task) return;
     const reader = last.users.find((user) =>
       this.#unfinished.has(user) && user.task.duty.body && !this.#waitPath(user, caller)
@@ -109,11 +109,11 @@ export class TaskRuns {
   }
 
   /** A run whose turn it still is. One with other arguments may call this task, and then lends it its turn. */
-  #ahead(queue: readonly Started[], task: Task, { caller }: Demand<TaskRun>): Started | undefined {
+  #ahead(queue: readonly Started[], task: Task, { caller }: RunRequest<TaskRun>): Started | undefined {
     return queue.find(({ run }) => this.#unfinished.has(run) && (run.task === task || !this.#waitPath(run, caller)));
   }
 
-  async #awaitTurn(ahead: Started, { caller, failures }: Demand<TaskRun>): Promise<void> {
+  async #awaitTurn(ahead: Started, { caller, failures }: RunRequest<TaskRun>): Promise<void> {
     this.#mayDeadlock = true;
     using _ = this.#waitForOther(ahead, caller);
     await abortable(ahead.outcome.catch(ignore), failures.signal);

@@ -1,5 +1,5 @@
 import type { RunOptions } from "../command/options.ts";
-import { type Task, ungrouped } from "./task.ts";
+import { type Task, ungrouped } from "../plan/task.ts";
 
 /** Whether any code of the user's may run for `task`, given the layers of `options` that come from outside its duty. */
 export function runsUserCode({ duty, pre, post }: Task, options: readonly RunOptions[]): boolean {

@@ -1,6 +1,6 @@
 import { DutyError } from "../core/error.ts";
 import { dirname, resolve, stat, toFileUrl, upward } from "../core/path.ts";
-import { scanImports } from "../host/imports.ts";
+import { scanImports } from "../runtime/imports.ts";
 
 export interface Search {
   readonly dutiesFile?: string;

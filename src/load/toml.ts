@@ -1,7 +1,7 @@
 // It uses smol-toml because @std/toml misreads `\U` escapes, and lets a key be set twice.
 import { messageOf } from "../core/error.ts";
 import { isPlainObject } from "../core/shape.ts";
-import { loadPackage } from "../host/load_package.ts";
+import { loadPackage } from "../runtime/load_package.ts";
 
 export async function parseToml(text: string): Promise<unknown> {
   const { parse } = await loadPackage("smol-toml");

@@ -1,7 +1,7 @@
 import { attempt } from "../core/error.ts";
 import { isPlainObject } from "../core/shape.ts";
 import { lineAt } from "../core/text_file.ts";
-import { loadPackage } from "../host/load_package.ts";
+import { loadPackage } from "../runtime/load_package.ts";
 import { checkExpansion, checkYamlAliases } from "./config_limits.ts";
 
 export async function parseYaml(text: string): Promise<unknown> {

@@ -1,5 +1,5 @@
 import { DutyError, messageOf } from "../core/error.ts";
-import { loadPackage } from "../host/load_package.ts";
+import { loadPackage } from "../runtime/load_package.ts";
 import type { Entry, Format } from "./report.ts";
 import { PLAIN, type Style } from "./terminal/style.ts";
 

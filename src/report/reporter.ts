@@ -35,7 +35,7 @@ export class Reporter {
   }
 
   /** Aborts once the run must not wait for a stalled reader any more. */
-  get hurry(): AbortSignal {
+  get stopWaiting(): AbortSignal {
     return this.#interrupted.signal;
   }
 
@@ -146,11 +146,11 @@ export class Reporter {
   async close(exitCode = 0, fmt?: string): Promise<number> {
     if (fmt === "tap") await this.prepare(fmt);
     this.formats.close(exitCode);
-    await this.terminal.written(this.hurry);
+    await this.terminal.written(this.stopWaiting);
     const { failure } = this.terminal;
     if (failure === undefined) return exitCode;
     this.warn(`cannot write the output: ${reasonOf(failure)}`);
-    await this.terminal.written(this.hurry);
+    await this.terminal.written(this.stopWaiting);
     return exitCode || 1;
   }
 

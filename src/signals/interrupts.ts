@@ -1,7 +1,7 @@
 import { Interrupted } from "../core/error.ts";
 import { sleep } from "../core/wait.ts";
 import { passToOwnChildren } from "./forwarding.ts";
-import { announceLoan } from "./loan_notice.ts";
+import { announceLoan } from "./ctrl_c_owner_file.ts";
 import { type ReceivedSignal, receiver } from "./receiver.ts";
 
 /** What signals mean to one invocation: the first asks work to stop, and each later one kills what is running. */

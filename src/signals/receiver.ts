@@ -8,7 +8,7 @@
 import type { StopSignal } from "../core/error.ts";
 import { settlesWithin, sleep } from "../core/wait.ts";
 import { type Host, Listener } from "./listener.ts";
-import { Witness } from "./witness.ts";
+import { GroupSignalProbe } from "./group_signal_probe.ts";
 
 /** `deno task` and `npm run` pass on a signal that duty has had with its group already, within this time. */
 const ECHO_MS = 1000;
@@ -60,7 +60,7 @@ export class Receiver {
   readonly listener: Listener;
   hasGroupBeenInterrupted = false;
   readonly #subscribers = new Set<Subscriber>();
-  #witness?: Witness;
+  #witness?: GroupSignalProbe;
   #queue = Promise.resolve();
   #nextHandled = Promise.withResolvers<void>();
   #lastTurn = 0;
@@ -87,7 +87,7 @@ export class Receiver {
   subscribe(subscriber: Subscriber): void {
     if (this.#subscribers.size === 0) {
       this.listener.listen();
-      this.#witness = new Witness();
+      this.#witness = new GroupSignalProbe();
       this.#lastTurn = performance.now();
     }
     this.#subscribers.add(subscriber);

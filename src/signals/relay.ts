@@ -1,13 +1,13 @@
 import { Interrupted } from "../core/error.ts";
 import { resendIfMissed } from "./forwarding.ts";
-import { LoanNotice } from "./loan_notice.ts";
+import { CtrlCOwnerFile } from "./ctrl_c_owner_file.ts";
 import { declareNoUserCode, declareProgram, type ReceivedSignal, receiver } from "./receiver.ts";
 
 /** Runs another duty process in this one's place: on the same streams, and getting each signal once. */
 export class Relay {
   readonly #interrupted = new AbortController();
   #child?: Deno.ChildProcess;
-  #notice?: LoanNotice;
+  #notice?: CtrlCOwnerFile;
   /** A Ctrl-C that was left to an interactive command. */
   #lentCtrlC?: Interrupted;
 
@@ -31,7 +31,7 @@ export class Relay {
     while (receiver().isBehind) await receiver().catchUp();
     if (this.interrupted.aborted) return this.interrupted.reason.exitCode;
 
-    this.#notice = this.options.watching ? held.use(new LoanNotice()) : undefined;
+    this.#notice = this.options.watching ? held.use(new CtrlCOwnerFile()) : undefined;
     this.#lentCtrlC = undefined;
     const variables = { ...env, ...this.#notice?.env };
     const child = new Deno.Command(program, { args, env: variables, cwd, stdin: "inherit" }).spawn();

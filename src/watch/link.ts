@@ -2,7 +2,7 @@
 // through a process in between. The run sends its plan, waits for leave to start, tells of duties that code runs,
 // says when only jobs are left, and stops when the line closes.
 import { ignore } from "../core/wait.ts";
-import type { Task, TaskFiles } from "../execute/task.ts";
+import type { Task, TaskFiles } from "../plan/task.ts";
 import type { Project } from "../load/project.ts";
 import type { DeclaredFiles, Interest } from "./interest.ts";
 import { declaredBy, interestOf } from "./plan_interest.ts";

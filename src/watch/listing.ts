@@ -1,4 +1,4 @@
-import { Globs } from "../cache/globs.ts";
+import { Globs } from "../files/globs.ts";
 import { attempt, reasonOf } from "../core/error.ts";
 import { dirname, entriesOf, isWindows, realPath, resolve, shorten, stat, upward } from "../core/path.ts";
 

@@ -1,10 +1,10 @@
 // What a run tells `--watch` to look at, once it has its plan.
 import { resolve } from "../core/path.ts";
 import type { Member, Workspace } from "../define/member.ts";
-import { reachable, type Task, type TaskFiles, ungrouped } from "../execute/task.ts";
-import { modulesOf } from "../host/import_map.ts";
+import { reachable, type Task, type TaskFiles, ungrouped } from "../plan/task.ts";
+import { modulesOf } from "../runtime/import_map.ts";
 import type { Project } from "../load/project.ts";
-import { reachedFrom } from "../load/workspace/related.ts";
+import { reachedFrom } from "../workspace/related.ts";
 import { combine, type DeclaredFiles, type Interest } from "./interest.ts";
 
 export async function interestOf(roots: readonly Task[], project: Project): Promise<Interest> {

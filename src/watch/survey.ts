@@ -1,4 +1,4 @@
-import { Globs } from "../cache/globs.ts";
+import { Globs } from "../files/globs.ts";
 import { resolve, upward, withSlashes } from "../core/path.ts";
 import type { DeclaredFiles, Interest } from "./interest.ts";
 import { Listing } from "./listing.ts";

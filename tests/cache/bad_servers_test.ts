@@ -1,6 +1,6 @@
 // The shared cache, against small servers on loopback that misbehave.
 import { assert, assertEquals, assertMatch } from "@std/assert";
-import { StallClock } from "../../src/cache/shared/stall_clock.ts";
+import { StallClock } from "../../src/store/shared/stall_clock.ts";
 import { assertOutcome, Project, unixTest } from "../support/project.ts";
 import { freePort, until } from "../support/running.ts";
 

@@ -1,6 +1,6 @@
 import { assertEquals } from "@std/assert";
-import { Globs } from "../../src/cache/globs.ts";
-import { walk } from "../../src/cache/walk.ts";
+import { Globs } from "../../src/files/globs.ts";
+import { walk } from "../../src/files/walk.ts";
 import { Project, unixTest } from "../support/project.ts";
 import { Random } from "../support/random.ts";
 

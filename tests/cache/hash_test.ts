@@ -1,6 +1,6 @@
 import { assertEquals } from "@std/assert";
 import { createHash } from "node:crypto";
-import { hashBytes, hashFile, hashText } from "../../src/cache/hash.ts";
+import { hashBytes, hashFile, hashText } from "../../src/files/hash.ts";
 import { Project } from "../support/project.ts";
 import { Random } from "../support/random.ts";
 

@@ -1,7 +1,7 @@
 import { assertEquals } from "@std/assert";
 import { relative, toFileUrl } from "@std/path";
-import { modulesOf } from "../../src/host/import_map.ts";
-import { scanImports } from "../../src/host/imports.ts";
+import { modulesOf } from "../../src/runtime/import_map.ts";
+import { scanImports } from "../../src/runtime/imports.ts";
 import { Project, unixTest } from "../support/project.ts";
 
 function scanned(project, name = "main.ts") {

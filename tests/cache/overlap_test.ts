@@ -1,7 +1,7 @@
 import { assertEquals } from "@std/assert";
-import { FolderGlobs } from "../../src/cache/folder_globs.ts";
-import { Globs } from "../../src/cache/globs.ts";
-import { commonPath } from "../../src/cache/overlap.ts";
+import { FolderGlobs } from "../../src/files/folder_globs.ts";
+import { Globs } from "../../src/files/globs.ts";
+import { commonPath } from "../../src/files/overlap.ts";
 import { Project } from "../support/project.ts";
 
 Deno.test("whether two lists of globs overlap", async () => {

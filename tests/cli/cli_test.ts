@@ -1,7 +1,7 @@
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import { join } from "@std/path";
 import config from "../../deno.json" with { type: "json" };
-import { FLAGS } from "../../src/cli/flags.ts";
+import { FLAGS } from "../../src/cli/flags/flags.ts";
 import { assertOutcome, DENO, lines, PRELUDE, Project, refused, ROOT, scenario, unixTest } from "../support/project.ts";
 
 const HI = `export const hi = duty("Say hi.", (ctx) => ctx.run("echo hi"));`;

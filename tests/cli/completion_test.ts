@@ -1,5 +1,5 @@
 import { assertEquals, assertMatch } from "@std/assert";
-import { splitLine } from "../../src/cli/complete.ts";
+import { splitLine } from "../../src/cli/completion/complete.ts";
 import { quote } from "../../src/shell/quote.ts";
 import { lines, Project, scenario, unixTest } from "../support/project.ts";
 import { Random } from "../support/random.ts";

@@ -2,7 +2,7 @@
 import { assertEquals } from "@std/assert";
 import { parseCalls } from "../../src/cli/calls.ts";
 import { Registry } from "../../src/define/registry.ts";
-import { Names } from "../../src/execute/names.ts";
+import { Names } from "../../src/plan/names.ts";
 import { duty, param } from "../../mod.ts";
 import { portableScenario } from "../support/portable.ts";
 import { ANY, lines, PRELUDE, Project, refused } from "../support/project.ts";

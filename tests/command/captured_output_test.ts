@@ -1,5 +1,5 @@
 import { assertEquals } from "@std/assert";
-import { CapturedOutput } from "../../src/command/captured_output.ts";
+import { CapturedOutput } from "../../src/command/output/captured_output.ts";
 import { Random } from "../support/random.ts";
 
 Deno.test("each stream keeps its newest bytes, in the order of arrival, across blocks", () => {

@@ -1,7 +1,7 @@
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import { parseEnvFile } from "../../src/load/env_file.ts";
 import { parseJsonc } from "../../src/core/jsonc.ts";
-import { encode } from "../../src/command/encoding.ts";
+import { encode } from "../../src/command/output/encoding.ts";
 import { portableScenario } from "../support/portable.ts";
 import { ANY, PRELUDE, Project, refused } from "../support/project.ts";
 import { Random } from "../support/random.ts";

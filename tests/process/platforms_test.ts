@@ -7,7 +7,7 @@ import { Snapshot } from "../../src/process/snapshot.ts";
 import { onlyShellsAreLeft } from "../../src/process/windows_tree.ts";
 import { setsPath } from "../../src/process/environment.ts";
 import { stopSignals } from "../../src/signals/listener.ts";
-import { witnessCommand } from "../../src/signals/witness.ts";
+import { witnessCommand } from "../../src/signals/group_signal_probe.ts";
 import { Project, unixTest } from "../support/project.ts";
 import { quote } from "../../src/shell/quote.ts";
 import { candidates } from "../../src/process/which.ts";

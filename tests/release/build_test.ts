@@ -6,7 +6,7 @@ import config from "../../deno.json" with { type: "json" };
 import * as library from "../../mod.ts";
 import { readCoverage } from "../../scripts/coverage.ts";
 import { installDeno } from "../../scripts/npm_tools.ts";
-import { PACKAGES } from "../../src/host/packages.ts";
+import { PACKAGES } from "../../src/runtime/packages.ts";
 import { build, copyOfCheckout } from "../support/forms.ts";
 import { ANY, assertOutcome, DENO, Project, refused, ROOT } from "../support/project.ts";
 import { freePort } from "../support/running.ts";

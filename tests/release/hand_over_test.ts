@@ -42,9 +42,9 @@ Deno.test("a workspace member's dutyfile sees the workspace's imports and its ow
   }
 });
 
-/** Runs `code` with src/host/user_cache.ts, on the cache in the project's folder. */
+/** Runs `code` with src/runtime/user_cache.ts, on the cache in the project's folder. */
 async function withCache(project, code, env = {}) {
-  const module = JSON.stringify(toFileUrl(join(ROOT, "src/host/user_cache.ts")));
+  const module = JSON.stringify(toFileUrl(join(ROOT, "src/runtime/user_cache.ts")));
   const script = `import { cachedFolder, cachedJson } from ${module};
     const copy = (source) => cachedFolder(source, async () => {
       console.log("made");

@@ -30,7 +30,7 @@ export async function styleFor(channel: Channel): Promise<Style> {
   const force = Deno.env.get("FORCE_COLOR");
   const coloured = force ? force !== "0" && force !== "false" : isInteractive(channel) && !Deno.env.get("NO_COLOR");
   if (!coloured) return PLAIN;
-  const { loadPackage } = await import("../../host/load_package.ts");
+  const { loadPackage } = await import("../../runtime/load_package.ts");
   return await loadPackage("@std/fmt/colors").catch(() => PLAIN) as Style; // Colour is not worth failing for.
 }
 

@@ -96,14 +96,14 @@ export class Terminal {
     return this.#queue.isStalled;
   }
 
-  /** Resolves once all output so far is written. After `hurry` has aborted, it gives up on a stalled reader. */
-  written(hurry: AbortSignal): Promise<void> {
-    return this.#queue.written(hurry);
+  /** Resolves once all output so far is written. After `stopWaiting` has aborted, it gives up on a stalled reader. */
+  written(stopWaiting: AbortSignal): Promise<void> {
+    return this.#queue.written(stopWaiting);
   }
 
   /** As `written`, for work that need not wait for a borrower, nor for a reader that is known to have stalled. */
-  async caughtUp(hurry: AbortSignal): Promise<void> {
-    if (this.#loans === 0 && !this.isStalled) await this.#queue.written(hurry);
+  async caughtUp(stopWaiting: AbortSignal): Promise<void> {
+    if (this.#loans === 0 && !this.isStalled) await this.#queue.written(stopWaiting);
   }
 
   /** While a time limit runs, not even a short message may block on a reader. */

@@ -51,12 +51,12 @@ export class WriteQueue {
     else for (const [channel, data] of writes) channel.write(data);
   }
 
-  /** Resolves once all that was added is written. After `hurry` has aborted, it waits only while the reader reads. */
-  async written(hurry: AbortSignal): Promise<void> {
+  /** Resolves once all that was added is written. After `stopWaiting` has aborted, it waits only while the reader reads. */
+  async written(stopWaiting: AbortSignal): Promise<void> {
     if (this.isIdle) return;
     const last = this.#last;
-    await abortable(last, hurry).catch(ignore);
-    while (hurry.aborted && !this.#stalled) {
+    await abortable(last, stopWaiting).catch(ignore);
+    while (stopWaiting.aborted && !this.#stalled) {
       const moves = this.#moves;
       if (await settlesWithin(last, STALL_SECONDS)) return;
       this.#stalled = this.#moves === moves;

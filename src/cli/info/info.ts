@@ -1,0 +1,93 @@
+import { Exit } from "../../core/error.ts";
+import { ignore } from "../../core/wait.ts";
+import { Names } from "../../plan/names.ts";
+import type { Project } from "../../load/project.ts";
+import type { Reporter } from "../../report/reporter.ts";
+import type { Lookup } from "../completion/candidates.ts";
+import { completeLine, completeWords } from "../completion/complete.ts";
+import type { Flag, Options, Shell } from "../flags/flag_types.ts";
+import { helpFor, programHelp } from "./help.ts";
+import { formatList } from "./list.ts";
+import type { Identity, Loader } from "../loader.ts";
+import { homeNamespace } from "../members.ts";
+
+/** The flags that print something and run no duty. Each method returns the exit code. */
+export class Info {
+  constructor(
+    private readonly self: Identity,
+    private readonly flags: readonly Flag[],
+    private readonly loader: Loader,
+    private readonly reporter: Reporter,
+  ) {}
+
+  /** What works without a dutyfile. */
+  async aboutProgram(options: Options, words: readonly string[]): Promise<number> {
+    const { name, version } = this.self;
+    if (options.version) return this.#print(`${name} ${version}`);
+    if (options.init) return this.#print((await import("../init/init.ts")).init(options));
+    if (options.help === "" && words.length === 0) return await this.#help(options);
+    if (options.complete !== undefined) return this.#print(await this.#complete(options.complete, words));
+    if (options.completionScript !== undefined) {
+      return this.#print(
+        (await import("../completion/completion_scripts.ts")).completionScript(options.completionScript, name),
+      );
+    }
+    const place = this.loader.find(options);
+    return this.#print((await import("./debug.ts")).debugInfo(name, place && "file" in place ? place.file : undefined));
+  }
+
+  /** The list, or the help of the duties that are named. */
+  aboutDuties({ registry }: Project, options: Options, words: readonly string[]): number {
+    const { list, listFormat, listDepth, help = "" } = options;
+    const { style } = this.reporter;
+    if (list !== undefined || listFormat || listDepth) {
+      return this.#print(formatList(registry, { ...options, list: list || words[0] }, style));
+    }
+    const lookup = { names: new Names(registry), home: homeNamespace(registry, options, this.loader.start.cwd) };
+    return this.#print(
+      [help, ...words].filter(Boolean).map((name) => helpFor(name, this.self.name, lookup, style)).join("\n\n"),
+    );
+  }
+
+  /** For a command line that names no duty, where there is no default. */
+  noDuty(project: Project): number {
+    this.#print(this.#overview(project));
+    return 1;
+  }
+
+  async #help(options: Options): Promise<number> {
+    const [outcome] = await Promise.allSettled([this.loader.find(options) && this.loader.load(options)]);
+    if (outcome.status === "fulfilled") return this.#print(this.#overview(outcome.value));
+    if (outcome.reason instanceof Exit) throw outcome.reason; // Another process has answered.
+    this.#print(this.#overview());
+    this.reporter.error(outcome.reason);
+    return 0;
+  }
+
+  #overview(project?: Project): string {
+    const { style } = this.reporter;
+    const duties = project && `${style.bold("Duties:")}\n${formatList(project.registry, {}, style)}`;
+    return [programHelp(this.self.name, this.flags, style), duties].filter(Boolean).join("\n\n");
+  }
+
+  async #complete(shell: string, words: readonly string[]): Promise<string> {
+    // What a dutyfile prints as it loads would become candidates.
+    Object.assign(console, { log: ignore, info: ignore });
+    let loading: Promise<Project> | undefined;
+    const load = async (options: Options): Promise<Lookup> => {
+      loading ??= this.loader.load(options);
+      const { registry } = await loading;
+      return { names: new Names(registry), home: homeNamespace(registry, options, this.loader.start.cwd) };
+    };
+    const line = Deno.env.get("DUTY_COMPLETE_LINE") ?? "";
+    const lines = shell
+      ? completeLine(shell as Shell, line, this.flags, load)
+      : completeWords(words, this.self.name, this.flags, load);
+    return (await lines).join("\n");
+  }
+
+  #print(text: string): number {
+    if (text) this.reporter.print(text);
+    return 0;
+  }
+}

@@ -1,0 +1,45 @@
+// What lists, completion and the picker show of a namespace.
+import { firstLine } from "../../core/names.ts";
+import type { Definition } from "../../define/definition.ts";
+import { type Entry, type Namespace, visibleEntries } from "../../define/namespace.ts";
+
+export interface Listed {
+  readonly name: string;
+  readonly fullName: string;
+  readonly aliases: readonly string[];
+  readonly summary: string;
+  readonly isDefault: boolean;
+  /** Of a name that stands for a duty of several members, one of them. */
+  readonly duty: Definition;
+}
+
+/** Its duties that are not hidden, and in a workspace the names that its members' duties share. */
+export function listedDuties(namespace: Namespace): Listed[] {
+  const own = visibleEntries(namespace).map((entry) => {
+    return { ...entry, summary: summaryOf(entry), isDefault: entry === namespace.default };
+  });
+  return [...own, ...sharedNames(namespace)].sort((a, b) => a.name < b.name ? -1 : 1);
+}
+
+/** The namespaces in it that have something to show. */
+export function listedChildren({ children }: Namespace): Namespace[] {
+  return children.filter((child) => visibleEntries(child).length > 0 || listedChildren(child).length > 0);
+}
+
+export function summaryOf(item: Entry | Namespace): string {
+  return firstLine(("duty" in item ? item.duty.options.description : item.description) ?? "");
+}
+
+function sharedNames({ workspace, children, entries, prefix }: Namespace): Listed[] {
+  const ofMembers = children.filter(({ member }) => workspace && member?.workspace === workspace).flatMap(
+    visibleEntries,
+  );
+  const byName = Map.groupBy(ofMembers, ({ name }) => name);
+  for (const { name, aliases } of entries) for (const taken of [name, ...aliases]) byName.delete(taken);
+  return [...byName].map(([name, all]) => {
+    const where = all.length === 1 ? `(in ${all[0].namespace.name})` : `(in ${all.length} members)`;
+    const isShared = all.every((entry) => summaryOf(entry) === summaryOf(all[0]));
+    const summary = `${isShared ? summaryOf(all[0]) : ""} ${where}`.trim();
+    return { name, fullName: prefix + name, aliases: [], summary, isDefault: false, duty: all[0].duty };
+  });
+}

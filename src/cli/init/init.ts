@@ -1,0 +1,63 @@
+import { DutyError, reasonOf } from "../../core/error.ts";
+import { PACKAGE_NAME } from "../../core/meta.ts";
+import { dirname, resolve, stat, upward } from "../../core/path.ts";
+import { show } from "../../core/shape.ts";
+import { DUTYFILES, namesOf } from "../../load/locate.ts";
+import type { Options } from "../flags/flag_types.ts";
+import { inspectProject, type ProjectFacts } from "./project_facts.ts";
+import { starterFor } from "./starter.ts";
+
+const LEFT_OUT = "These got no duty, since they are hooks, may run duty, or have the name of a Deno task:";
+
+/** Writes a starter dutyfile that suits the project, never over another, and returns what to tell the user. */
+export function init({ dutiesFile, collection, run }: Options): string {
+  const names = dutiesFile === undefined ? namesOf(collection) : [dutiesFile];
+  const [file] = names;
+  const isDefault = file === "dutyfile.ts";
+  // A new dutyfile.ts would hide a dutyfile.js.
+  const existing = (isDefault ? DUTYFILES : names).find(stat);
+  if (existing) throw new DutyError(`${existing} already exists`);
+  const project = inspectProject(Deno.cwd());
+  const { text, firstTry } = starterFor(project);
+  if (run?.dry) return `Would write ${file}:\n\n${text.trimEnd()}`;
+  try {
+    Deno.writeTextFileSync(file, text, { createNew: true });
+  } catch (error) {
+    throw new DutyError(`cannot write ${file}: ${reasonOf(error)}`);
+  }
+  const above = isDefault && dutyfileAbove(Deno.cwd());
+  return [
+    `Wrote ${file}. Try: duty ${isDefault ? "" : `-d ${file} `}${firstTry}`,
+    ...above
+      ? [
+        `There is also ${above}. In this folder the new file takes its place, unless this is a member of its workspace.`,
+      ]
+      : [],
+    ...project.leftOut.length > 0 && !project.isWorkspace
+      ? [`${LEFT_OUT} ${project.leftOut.map((name) => show(name)).join(", ")}`]
+      : [],
+    adviceOnTypes(file),
+    ...project.hasLauncher ? [] : [adviceOnLauncher(project)],
+  ].join("\n\n");
+}
+
+function dutyfileAbove(folder: string): string | undefined {
+  return upward(dirname(folder)).flatMap((above) => DUTYFILES.map((name) => resolve(above, name))).find(stat);
+}
+
+function adviceOnTypes(file: string): string {
+  const quoted = JSON.stringify(file);
+  return `It is Deno code, which tsc cannot check. If you have a tsconfig.json, keep it out:
+  "exclude": [${quoted}]
+
+For types in your editor, install its Deno extension. In VS Code, add this to .vscode/settings.json:
+  "deno.enablePaths": [${quoted}]`;
+}
+
+function adviceOnLauncher({ packageManager }: ProjectFacts): string {
+  const [launcher, key, manifest] = packageManager
+    ? [`${packageManager} run`, "scripts", "package.json"]
+    : ["deno task", "tasks", "deno.json"];
+  return `To run it as "${launcher} duty", add this line to "${key}" in ${manifest}:
+  "duty": "deno run -A jsr:${PACKAGE_NAME}"`;
+}

@@ -1,0 +1,68 @@
+// One glob, compiled into a chain of steps that each match one name of a path.
+import { isWindows } from "../core/path.ts";
+import { loadPackage } from "../runtime/load_package.ts";
+
+const { globToRegExp } = await loadPackage("@std/path/posix/glob-to-regexp");
+
+const WILDCARD = /[*?[{(\\]/;
+const INNERMOST_BRACES = /(?<!\\)\{([^{}]*)\}/;
+
+export interface Step {
+  readonly text: string;
+  readonly isLiteral: boolean;
+  /** Set for `**`, which stands for any number of names. */
+  readonly repeats: boolean;
+  accepts(name: string): boolean;
+}
+
+export interface Pattern {
+  /** The glob as it was written. One with a slash in braces gives several patterns. */
+  readonly text: string;
+  readonly excludes: boolean;
+  /** Its leading names that have no wildcard. */
+  readonly base: string;
+  /** Never empty, and the last does not repeat. */
+  readonly steps: readonly Step[];
+}
+
+/** What `.` stands for: any name in the folder, and none that leads out of it. */
+const ANY_CHILD: Step = { text: "*", isLiteral: false, repeats: false, accepts: (name) => !isOutside(name) };
+
+export function patternsOf(text: string): Pattern[] {
+  const excludes = text.startsWith("!") && !text.startsWith("!(");
+  const glob = (isWindows ? text.replaceAll("\\", "/") : text).slice(excludes ? 1 : 0);
+  const alternatives = /\{[^}]*(\/|\*\*)|(\/|\*\*)[^{]*\}/.test(glob) ? expandBraces(glob) : [glob];
+  return alternatives.map((alternative) => ({ text, excludes, ...compile(alternative) }));
+}
+
+export function expandBraces(glob: string): string[] {
+  const braces = INNERMOST_BRACES.exec(glob);
+  if (!braces) return [glob];
+  const choices = braces[1].split(",").map((choice) => glob.replace(INNERMOST_BRACES, () => choice));
+  return [...new Set(choices.flatMap(expandBraces))];
+}
+
+/** Whether a path that is relative to a folder leaves it, or is not relative after all. */
+export function isOutside(path: string): boolean {
+  return path === "" || /^(\.\.(\/|$)|\/)/.test(path) || (isWindows && /^\w:/.test(path));
+}
+
+function compile(glob: string): Pick<Pattern, "base" | "steps"> {
+  const names = glob.split("/").filter((name, i) => name !== "." && (name !== "" || (i === 0 && glob !== "")));
+  while (names.at(-1) === "**") names.pop();
+  const firstWild = names.findIndex((name) => WILDCARD.test(name));
+  const base = names.slice(0, firstWild < 0 ? undefined : firstWild).join("/");
+  return { base, steps: names.length > 0 ? names.map(stepOf) : [ANY_CHILD] };
+}
+
+function stepOf(text: string): Step {
+  if (text === "**") return { text, isLiteral: false, repeats: true, accepts: () => true };
+  if (!WILDCARD.test(text)) return { text, isLiteral: true, repeats: false, accepts: (name) => name === text };
+  const expression = globToRegExp(withPlainBrackets(text));
+  return { text, isLiteral: false, repeats: false, accepts: (name) => expression.test(name) };
+}
+
+/** Makes brackets match as plain text too, for the sake of folders such as `app/[id]`. */
+function withPlainBrackets(name: string): string {
+  return name.includes("[") && !/[{},]/.test(name) ? `{${name},${name.replace(/[[\]]/g, "\\$&")}}` : name;
+}

@@ -1,0 +1,178 @@
+import { join, shorten } from "../core/path.ts";
+import { type FileInfo, infoInRow, inspect, isMissing, readRow, ROW_LENGTH } from "./file_info.ts";
+import { FoundFiles } from "./found_files.ts";
+import type { Globs, GlobsInFolder } from "./globs.ts";
+
+/** How many entries below a `node_modules` are worth a hint. */
+const MANY_ENTRIES = 1000;
+
+/** The entries of a folder, and the metadata of those that someone has asked about. */
+interface Listing {
+  readonly entries: readonly Deno.DirEntry[];
+  readonly rows: Float64Array;
+}
+
+/** Listings by the folder's path. Searches that share one read each folder, and ask about each file, only once. */
+export type Listings = Map<string, Listing>;
+
+export interface SearchOptions {
+  /** Makes a link count as what it points to. A link to a folder that has been searched already stays a link. */
+  readonly follow: boolean;
+  readonly withFolders: boolean;
+  readonly listings?: Listings;
+  /** Is told of a large `node_modules` that the search has been through. */
+  onLargeNodeModules?(folder: string): void;
+}
+
+interface Folder {
+  readonly path: string;
+  readonly absolute: string;
+  readonly globs: GlobsInFolder;
+}
+
+/** What the globs match, by path relative to `root`. */
+export function walk(root: string, globs: Globs, follow: boolean): ReadonlyMap<string, FileInfo> {
+  return search(root, globs, { follow, withFolders: true }).byPath;
+}
+
+export function search(root: string, globs: Globs, options: SearchOptions): FoundFiles {
+  const search = new Search(options);
+  for (const base of globs.bases) search.startAt(base, join(root, base), globs);
+  search.followLinks();
+  return search.found;
+}
+
+/** The files at `paths`, which may be missing. A folder among them stands for what `inFolder` matches in it. */
+export function searchAt(root: string, paths: readonly string[], inFolder: Globs, options: SearchOptions): FoundFiles {
+  const search = new Search(options);
+  for (const path of paths) search.addWhole(path, join(root, path), inFolder);
+  search.followLinks();
+  return search.found;
+}
+
+class Search {
+  readonly found = new FoundFiles();
+  readonly #cwd = Deno.cwd();
+  readonly #searched: Folder[] = [];
+  readonly #links: Folder[] = [];
+  /** For a path that is in no listing. */
+  readonly #row = new Float64Array(ROW_LENGTH);
+  /** The real folders that have been searched, and for what. It is kept only once there is a link to follow. */
+  #seen?: Set<string>;
+  #inNodeModules = 0;
+
+  constructor(private readonly options: SearchOptions) {}
+
+  startAt(path: string, absolute: string, globs: Globs): void {
+    const info = this.#inspect(path, absolute, this.options.follow, path !== "" && globs.matches(path));
+    // A folder that a glob names is entered even if it is a link, or nothing in it would ever be looked at.
+    const isFolder = (info?.isSymlink ? inspect(absolute, true) : info)?.isDirectory;
+    const inside = isFolder && globs.inside(path);
+    if (inside) this.#search({ path, absolute, globs: inside });
+  }
+
+  addWhole(path: string, absolute: string, inFolder: Globs): void {
+    const info = this.#inspect(path, absolute, this.options.follow, true);
+    if (info?.isDirectory) this.#search({ path, absolute, globs: inFolder.inside("")! });
+  }
+
+  /** Links come last and in order, so that a file is known by its plainest path, on any file system. */
+  followLinks(): void {
+    while (this.#links.length > 0) {
+      this.#seen ??= new Set(this.#searched.map(identityOf));
+      for (const link of this.#links.splice(0).sort((a, b) => a.path < b.path ? -1 : 1)) {
+        if (!this.#search(link)) this.#inspect(link.path, link.absolute, false, true);
+      }
+    }
+  }
+
+  /** Says whether the folder was new. */
+  #search(folder: Folder): boolean {
+    if (!this.#isNew(folder)) return false;
+    const { entries, rows } = this.#list(folder);
+    this.#count(folder.path, entries.length);
+    const { follow, withFolders } = this.options;
+    const prefix = folder.path === "" ? "" : `${folder.path}/`;
+    const absolutePrefix = `${folder.absolute}/`;
+    // The system resolves each name of a path at each call, so a shorter way from the process's folder is quicker.
+    const shortPrefix = shorten(absolutePrefix, this.#cwd);
+    for (let i = 0; i < entries.length; i++) {
+      const { name, isDirectory, isSymlink } = entries[i];
+      const at = i * ROW_LENGTH;
+      if (isSymlink && follow) this.#visitLink(name, prefix + name, absolutePrefix + name, folder.globs);
+      else if ((!isDirectory || withFolders) && folder.globs.matches(name)) {
+        if (rows[at] !== 0 || readRow(shortPrefix + name, false, rows, at)) this.found.add(prefix, name, rows, at);
+        else checkName(prefix + name);
+      }
+      const globs = isDirectory && folder.globs.enter(name);
+      if (globs) this.#search({ path: prefix + name, absolute: absolutePrefix + name, globs });
+    }
+    return true;
+  }
+
+  #visitLink(name: string, path: string, absolute: string, outer: GlobsInFolder): void {
+    const isMatched = outer.matches(name);
+    const globs = outer.enter(name);
+    const info = isMatched || globs ? this.#inspect(path, absolute, true, isMatched) : undefined;
+    if (globs && info?.isDirectory) this.#links.push({ path, absolute, globs });
+  }
+
+  /** Looks at one path, and adds it to the result if it `isMatched`. */
+  #inspect(path: string, absolute: string, follow: boolean, isMatched: boolean): FileInfo | undefined {
+    if (!readRow(absolute, follow, this.#row, 0)) return checkName(path);
+    const info = infoInRow(this.#row, 0);
+    if (isMatched && (!info.isDirectory || this.options.withFolders)) this.found.add("", path, this.#row, 0);
+    return info;
+  }
+
+  #isNew(folder: Folder): boolean {
+    if (!this.#seen) {
+      this.#searched.push(folder);
+      return true;
+    }
+    const identity = identityOf(folder);
+    const isNew = !this.#seen.has(identity);
+    this.#seen.add(identity);
+    return isNew;
+  }
+
+  #list(folder: Folder): Listing {
+    const listing = this.options.listings?.get(folder.absolute) ?? listingOf(entriesOf(folder));
+    this.options.listings?.set(folder.absolute, listing);
+    return listing;
+  }
+
+  #count(folder: string, entries: number): void {
+    if (!this.options.onLargeNodeModules || this.#inNodeModules >= MANY_ENTRIES || !folder.includes("node_modules")) {
+      return;
+    }
+    const nodeModules = /^(.*?\/)??node_modules(?=\/|$)/.exec(folder)?.[0];
+    if (!nodeModules) return;
+    this.#inNodeModules += entries;
+    if (this.#inNodeModules >= MANY_ENTRIES) this.options.onLargeNodeModules(nodeModules);
+  }
+}
+
+function listingOf(entries: readonly Deno.DirEntry[]): Listing {
+  return { entries, rows: new Float64Array(entries.length * ROW_LENGTH) };
+}
+
+function entriesOf({ path, absolute }: Folder): Deno.DirEntry[] {
+  try {
+    return [...Deno.readDirSync(absolute)];
+  } catch (error) {
+    if (!isMissing(error)) throw error;
+    checkName(path);
+    return [];
+  }
+}
+
+/** Deno mends such a name when it lists it, and then cannot find the file. */
+function checkName(path: string): undefined {
+  if (path.includes("\ufffd")) throw new Error(`the name of ${path} is not valid UTF-8`);
+}
+
+/** The same folder is searched again only where the globs want other things from it. */
+function identityOf({ absolute, globs }: Folder): string {
+  return `${globs.key}\0${Deno.realPathSync(absolute)}`;
+}

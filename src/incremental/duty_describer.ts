@@ -1,0 +1,130 @@
+import type { Cache } from "../store/cache.ts";
+import type { DutyDescription } from "../store/duty_description.ts";
+import { DutyResult } from "../store/duty_result.ts";
+import { FileSet, outputsIn } from "../files/file_set.ts";
+import { preciousFiles } from "../files/precious_files.ts";
+import { DutyRecord } from "../store/record.ts";
+import type { RunOptions } from "../command/options.ts";
+import { MANIFEST_NAMES } from "../core/meta.ts";
+import { join } from "../core/path.ts";
+import { recipeOf } from "../plan/recipe.ts";
+import type { PendingRun, RunRecord } from "../plan/run_record.ts";
+import type { Task } from "../plan/task.ts";
+import { type Code, CodeFacts } from "./code_facts.ts";
+import { DiscoveredFacts } from "./discovered_facts.ts";
+import { MemberFiles } from "./member_files.ts";
+import { type Outcomes, upstreamOf } from "./outcomes.ts";
+import type { IncrementalSetup } from "./setup.ts";
+import { TaskFacts } from "./task_facts.ts";
+import { globsOf } from "./task_globs.ts";
+
+/** Describes task runs in the cache's terms. */
+export class DutyDescriber {
+  readonly outcomes: Outcomes = new WeakMap();
+  readonly discoveredFacts: DiscoveredFacts;
+  readonly #code: CodeFacts;
+  readonly #taskFacts: TaskFacts;
+  readonly #memberFiles: MemberFiles;
+  #hasHinted = false;
+
+  constructor(private readonly setup: IncrementalSetup, private readonly cache: Cache) {
+    this.#code = new CodeFacts(cache.root);
+    this.#taskFacts = new TaskFacts(cache.root, setup.envFileVariables ?? []);
+    this.#memberFiles = new MemberFiles(cache, setup.activity);
+    const parts = { taskFacts: this.#taskFacts, memberFiles: this.#memberFiles, outcomes: this.outcomes };
+    this.discoveredFacts = new DiscoveredFacts(setup, cache, parts);
+  }
+
+  /** With a `doubt`, the description lacks something that the duty depends on. */
+  describe({ record, context }: PendingRun, options: RunOptions): { description: DutyDescription; doubt?: string } {
+    const { task, conditions } = record;
+    const { member, duty: { options: { clean = false, restore = true } } } = task;
+    const code = this.#codeOf(task);
+    const before = upstreamOf(record);
+    const covered = new Set(before.filter((run) => this.outcomes.has(run)).map((run) => run.task.member));
+    const description: DutyDescription = {
+      id: recordIdOf(task),
+      inputs: globsOf(task, "inputs"),
+      outputs: globsOf(task, "outputs"),
+      facts: {
+        ...this.#taskFacts.of(task, conditions.config, options, context.folder.path),
+        ...code.facts,
+      },
+      passedOn: () => member ? this.#memberFiles.manifestsOf(member) : {},
+      groups: member ? this.#memberFiles.groupsOf(member, covered) : {},
+      upstream: before.map((run) => ({ name: run.task.name, result: this.#resultOf(run) })).sort(byName),
+      tracesCauses: member !== undefined,
+      clean,
+      restore,
+      isPrecious: this.preciousTo(task),
+      recheck: (probe) => this.discoveredFacts.recheck(probe),
+      onLargeNodeModules: (folder) => this.#hintAtNodeModules(task, folder),
+    };
+    const untrusted = before.find((run) => !run.wasSkipped && !this.outcomes.has(run))?.task.name;
+    const doubts = [
+      task.id === undefined && "it is not exported, so no record can be kept for it",
+      code.doubt,
+      task.args.key === undefined && "its arguments are not plain data",
+      untrusted && `${untrusted} left no result to trust`,
+    ];
+    return { description, doubt: doubts.find((doubt) => typeof doubt === "string") };
+  }
+
+  /** Tells whether `clean` must leave a file alone: the duty's inputs, its code, its settings and the manifests. */
+  preciousTo(task: Task): (path: string) => boolean {
+    if (!task.duty.options.clean) return () => false;
+    let isPrecious: ((path: string) => boolean) | undefined;
+    return (path) => {
+      isPrecious ??= preciousFiles(globsOf(task, "inputs"), this.#filesReadFor(task));
+      return isPrecious(path);
+    };
+  }
+
+  #filesReadFor(task: Task): string[] {
+    const manifests = [task.folder, this.cache.root].flatMap((it) => MANIFEST_NAMES.map((name) => join(it, name)));
+    const code = this.#dutyfilesOf(task).flatMap((url) => [...this.#code.of(url).paths]);
+    return [...manifests, ...this.setup.projectFiles ?? [], ...code];
+  }
+
+  #codeOf(task: Task): Pick<Code, "facts" | "doubt"> {
+    const recipe = recipeOf(task);
+    if (recipe !== undefined) return { facts: { "its commands": this.#taskFacts.digest(recipe) } };
+    const dutyfiles = this.#dutyfilesOf(task).map((url) => this.#code.of(url));
+    const facts = Object.assign({}, ...dutyfiles.map(({ facts }) => facts));
+    return { facts, doubt: dutyfiles.find(({ doubt }) => doubt)?.doubt };
+  }
+
+  #dutyfilesOf({ member }: Task): string[] {
+    return member?.dutyfile ? [this.setup.source, member.dutyfile] : [this.setup.source];
+  }
+
+  /** Of a duty that did not run to a result, there are still the outputs that are lying there. */
+  #resultOf(run: RunRecord): DutyResult {
+    const known = this.outcomes.get(run)?.result;
+    if (known) return known;
+    const declared = globsOf(run.task, "outputs");
+    const earlier = new DutyRecord(this.cache.state, recordIdOf(run.task)).last?.outputs;
+    const outputs = new FileSet(this.cache.view, outputsIn(declared), earlier);
+    return new DutyResult(declared, outputs, { fingerprint: "", lineage: "skipped", isStamp: false });
+  }
+
+  #hintAtNodeModules({ name, inputs, folder }: Task, found: string): void {
+    if (this.#hasHinted || inputs?.some((glob) => !glob.startsWith("!") && glob.includes("node_modules"))) return;
+    this.#hasHinted = true;
+    const advice = 'To leave it out, end them with "!**/node_modules"';
+    this.setup.supervisor.reporter.warn(
+      `hint: ${name}: its inputs search ${this.cache.show(folder, found)}, which is large. ${advice}`,
+    );
+  }
+}
+
+/** Arguments that lead to other files get a record of their own, so that they do not outdate each other. */
+export function recordIdOf({ id, name, duty: { options }, inputs, outputs }: Task): string {
+  const declared = outputs ? options.outputs : options.inputs;
+  return typeof declared === "function" ? `${id ?? name} ${JSON.stringify(outputs ?? inputs)}` : id ?? name;
+}
+
+/** Duties that ran side by side are listed in the order in which they happened to end. */
+function byName(a: { name: string }, b: { name: string }): number {
+  return a.name < b.name ? -1 : Number(a.name > b.name);
+}

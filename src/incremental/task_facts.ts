@@ -1,0 +1,97 @@
+// What duty hands to a duty, apart from files and code. Each fact's key is how `--why` names it.
+import { ARGUMENTS } from "../store/duty_description.ts";
+import { hashText } from "../files/hash.ts";
+import type { Facts } from "../store/record.ts";
+import type { RunOptions } from "../command/options.ts";
+import type { Config } from "../context/context.ts";
+import { VARIABLES, VERSION } from "../core/meta.ts";
+import { wildcard } from "../core/names.ts";
+import { dirname, isWindows, relative, resolve } from "../core/path.ts";
+import { canonical } from "../define/canonical.ts";
+import type { Task } from "../plan/task.ts";
+
+const WHOLE = { depth: Infinity, iterableLimit: Infinity, strAbbreviateSize: Infinity, sorted: true };
+
+export class TaskFacts {
+  /** Most facts are the same for many duties. */
+  readonly #digests = new Map<string, string>();
+  readonly #ownKeys = new WeakMap<Config, string>();
+  /** The project's folder, as it is spelled inside a quoted string. */
+  readonly #quotedProject?: string;
+
+  constructor(private readonly project: string, private readonly envFileVariables: readonly string[]) {
+    if (dirname(project) !== project) this.#quotedProject = JSON.stringify(project).slice(1, -1);
+  }
+
+  /** `options` are those in force, and `cwd` is `ctx.cwd`. */
+  of(task: Task, config: Config, options: RunOptions, cwd: string): Facts {
+    const { id, args, folder, inputs, outputs, duty: { defaults, options: { inputEnv = [], restore } } } = task;
+    const isLeftOut = (name: string) => verdictOn(name, inputEnv) === false && !Object.hasOwn(defaults.env ?? {}, name);
+    const env = options.env && Object.fromEntries(Object.entries(options.env).filter(([name]) => !isLeftOut(name)));
+    const places = [cwd, options.workdir ? resolve(cwd, options.workdir) : cwd].map((path) => relative(folder, path));
+    return {
+      "duty's version": this.digest(VERSION),
+      [ARGUMENTS]: this.digest(args.key ?? ""),
+      "the declared files": this.digest(JSON.stringify([inputs, outputs, restore])),
+      "its name and folder": `${id} ${relative(this.project, folder)}`,
+      "the settings": this.digest(`${places} ${this.settings(config, { ...options, env })}`),
+      ...this.variables(inputEnv),
+    };
+  }
+
+  /** The user's own keys, and the options that decide what a command does. The rest is about reporting and waiting. */
+  settings(config: Config, options: RunOptions): string {
+    if (!this.#ownKeys.has(config)) {
+      const { run: _run, timeouts: _timeouts, tasks: _tasks, envFile: _envFile, sudo, ...own } = config;
+      this.#ownKeys.set(config, this.digest(spell([own, sudo.user])));
+    }
+    const { env, replaceEnv, shell, prefix, stdin, encoding, args, kwargs, runner } = options;
+    const code = [prefix ?? []].flat().map((it) => typeof it === "string" ? it : it.parts);
+    const starter = runner?.constructor.name;
+    return this.#ownKeys.get(config) +
+      spell([env ?? {}, replaceEnv, shell, code, stdin, encoding, args, kwargs, starter]);
+  }
+
+  /** Those that `inputEnv` names, and those from env files that it does not exclude. */
+  variables(inputEnv: readonly string[]): Facts {
+    const wanted = inputEnv.filter((pattern) => !pattern.startsWith("!"));
+    const matched = wanted.some(isWild) ? Object.keys(Deno.env.toObject()) : [];
+    const candidates = [...wanted.filter((it) => !isWild(it)), ...matched.filter((it) => !isDutysOwn(it))];
+    const names = [
+      ...candidates.filter((name) => verdictOn(name, inputEnv)),
+      ...this.envFileVariables.filter((name) => verdictOn(name, inputEnv) !== false),
+    ];
+    const valueOf = (name: string) => this.#hash(JSON.stringify([Deno.env.get(name)]));
+    return Object.fromEntries(names.map((name) => [`variable ${name}`, valueOf(name)]));
+  }
+
+  /** The same for a text that names the project's folder, wherever that is. */
+  digest(text: string): string {
+    return this.#hash(this.#quotedProject ? text.replaceAll(this.#quotedProject, "\0") : text);
+  }
+
+  #hash(text: string): string {
+    if (!this.#digests.has(text)) this.#digests.set(text, hashText(text));
+    return this.#digests.get(text)!;
+  }
+}
+
+/** Whether the last pattern that matches `name` includes it. Nothing if none matches. */
+function verdictOn(name: string, patterns: readonly string[]): boolean | undefined {
+  const inOneCase = (text: string) => isWindows ? text.toUpperCase() : text;
+  const last = patterns.findLast((pattern) => wildcard(inOneCase(pattern.replace(/^!/, ""))).test(inOneCase(name)));
+  return last === undefined ? undefined : !last.startsWith("!");
+}
+
+/** Such a variable differs from run to run, or between a cache's writers and readers. No wildcard means it. */
+function isDutysOwn(name: string): boolean {
+  return Object.values<string>(VARIABLES).includes(name) || name.includes("_TASKS_CACHE_");
+}
+
+function isWild(pattern: string): boolean {
+  return pattern.includes("*");
+}
+
+function spell(value: unknown): string {
+  return canonical(value) ?? Deno.inspect(value, WHOLE);
+}

@@ -1,0 +1,104 @@
+// The folder `.duty/`. docs/incremental.md describes its format.
+import { resolve } from "../core/path.ts";
+import { inspect } from "../files/file_info.ts";
+import type { FileView } from "../files/file_view.ts";
+
+export const FORMAT = 1;
+const DEFAULT_LIMIT = 2 ** 30;
+const BLOCK_BYTES = 4096;
+
+export type Area = "duties" | "groups" | "outputs" | "locks" | "running" | "tmp";
+
+export class State {
+  readonly folder: string;
+  /** How much this process has added, in bytes. */
+  growth = 0;
+  /** The epoch in which each area was last seen to be there. A duty may delete `.duty/` at any time. */
+  readonly #prepared = new Map<Area, number>();
+
+  constructor(root: string, private readonly view: FileView, readonly limit: number = DEFAULT_LIMIT) {
+    this.folder = resolve(root, ".duty", `v${FORMAT}`);
+  }
+
+  path(area: Area, name = ""): string {
+    return `${this.folder}/${area}/${name}`;
+  }
+
+  /** A path in `area`, whose folders are made if need be. They must be real ones, or writes could leave the project. */
+  writable(area: Area, name = ""): string {
+    if (this.#prepared.get(area) !== this.view.epoch) this.#prepare(area);
+    this.#prepared.set(area, this.view.epoch);
+    return this.path(area, name);
+  }
+
+  temporary(): string {
+    return this.writable("tmp", crypto.randomUUID());
+  }
+
+  /** Replaces a file in one step. If that fails, no file is left. */
+  write(area: Area, name: string, text: string): void {
+    const path = this.writable(area, name);
+    const draft = this.temporary();
+    try {
+      Deno.writeTextFileSync(draft, text);
+      replace(path, draft);
+    } catch (error) {
+      for (const leftover of [draft, path]) discard(leftover);
+      throw error;
+    }
+    this.growth += onDisk(text.length);
+  }
+
+  #prepare(area: Area): void {
+    const top = resolve(this.folder, "..");
+    for (const folder of [top, this.folder, resolve(this.folder, area)]) {
+      const info = inspect(folder, false);
+      if (info?.isDirectory) continue;
+      if (info && folder === top) throw new Deno.errors.NotADirectory("it is not a folder");
+      if (info) Deno.removeSync(folder);
+      Deno.mkdirSync(folder, { recursive: true });
+    }
+    const ignore = resolve(top, ".gitignore");
+    const info = inspect(ignore, false);
+    if (!info || (info.isFile && info.size === 0)) Deno.writeTextFileSync(ignore, "*\n");
+  }
+}
+
+/** Renames `draft` to `path`, whatever is there. */
+export function replace(path: string, draft: string): void {
+  try {
+    Deno.renameSync(draft, path);
+  } catch {
+    discard(path);
+    Deno.renameSync(draft, path);
+  }
+}
+
+export function onDisk(bytes: number): number {
+  return Math.ceil(bytes / BLOCK_BYTES) * BLOCK_BYTES;
+}
+
+/** A file's text, which is empty if it cannot be read. */
+export function readOrEmpty(path: string): string {
+  try {
+    return Deno.readTextFileSync(path);
+  } catch {
+    return "";
+  }
+}
+
+/** An object in this version's format, or nothing. */
+export function parseState(text: string): Record<string, unknown> | undefined {
+  try {
+    const value = text === "" ? undefined : JSON.parse(text);
+    return value?.version === FORMAT ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function discard(path: string): void {
+  try {
+    Deno.removeSync(path, { recursive: true });
+  } catch { /* It is gone already, or out of reach. */ }
+}

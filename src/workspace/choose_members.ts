@@ -1,0 +1,81 @@
+// `--filter`, `--affected` and `--shard`, each of which narrows what the one before has left.
+import { rethrowAbout } from "../core/error.ts";
+import type { Member, Workspace } from "../define/member.ts";
+import { changedMembers } from "./affected.ts";
+import { filterMembers } from "./filter.ts";
+import { changesSince } from "./git_changes.ts";
+import type { FoundMember } from "./members.ts";
+import { dependentsIn, reachedFrom } from "./related.ts";
+
+/** The members that flags have chosen. */
+export interface Choice {
+  readonly members: ReadonlySet<Member>;
+  /** For `--why`: a line for each member that `--affected` took. */
+  readonly reasons: readonly string[];
+  /** Where none is left, it completes "nothing to do, as …". */
+  readonly whyNone?: string;
+}
+
+export interface ChoosingFlags {
+  readonly filters?: readonly string[];
+  /** Empty for the default branch. */
+  readonly affected?: string;
+  readonly shard?: { readonly part: number; readonly of: number };
+}
+
+interface ChoiceContext {
+  readonly project: string;
+  readonly invokedFrom: string;
+  warn(message: string): void;
+}
+
+export async function chooseMembers(
+  workspaces: readonly Workspace[],
+  { filters, affected, shard }: ChoosingFlags,
+  setting: ChoiceContext,
+): Promise<Choice> {
+  const all = workspaces.flatMap(({ members }) => members) as FoundMember[];
+  let members: Member[] = all.toSorted((a, b) => a.name < b.name ? -1 : 1);
+  let whyNone: string | undefined;
+  const narrow = (keeps: (member: Member, index: number) => boolean, why: string) => {
+    members = members.filter(keeps);
+    if (members.length === 0) whyNone ??= why;
+  };
+
+  if (filters) {
+    const changedSince = async (ref: string) => new Set((await changed(all, ref, "--filter", setting)).keys());
+    const taken = await filterMembers(filters, { ...setting, members: all, changedSince });
+    narrow((member) => taken.has(member), "the filters leave no member");
+  }
+  const because = affected === undefined ? undefined : await affectedMembers(all, affected, setting);
+  if (because) narrow((member) => because.has(member), `no ${filters ? "chosen " : ""}member is affected`);
+  // Dealt out in the order of their names, which gives parts of one size, and the same on every machine.
+  if (shard) narrow((_, i) => i % shard.of === shard.part - 1, `shard ${shard.part}/${shard.of} has no member`);
+
+  const reasons = because ? members.map((member) => `${member.name} is affected because ${because.get(member)}`) : [];
+  return { members: new Set(members), reasons, whyNone };
+}
+
+async function affectedMembers(
+  all: readonly FoundMember[],
+  ref: string,
+  setting: ChoiceContext,
+): Promise<Map<Member, string>> {
+  const reasons = await changed(all, ref, "--affected", setting);
+  for (const [dependent, dependency] of reachedFrom(reasons.keys(), dependentsIn(all))) {
+    if (!reasons.has(dependent)) reasons.set(dependent, `it depends on ${dependency.name}`);
+  }
+  return reasons;
+}
+
+async function changed(
+  all: readonly FoundMember[],
+  ref: string,
+  flag: string,
+  setting: ChoiceContext,
+): Promise<Map<Member, string>> {
+  const changes = await changesSince(ref, setting.project).catch((error) => rethrowAbout(flag, error));
+  if (!("obstacle" in changes)) return await changedMembers(all, changes, setting.project);
+  setting.warn(`warning: ${flag} takes all members, because ${changes.obstacle}`);
+  return new Map(all.map((member) => [member, "what has changed is not known"]));
+}

@@ -1,0 +1,135 @@
+// Which folders are members, by the rules of the tool whose file lists them.
+import { DutyError } from "../core/error.ts";
+import { resolve } from "../core/path.ts";
+import { checkValue, isPlainObject, show, STRINGS } from "../core/shape.ts";
+import { type FolderGlob, folderGlob, foldersMatching, type Links } from "./folder_globs.ts";
+import { type PackageFolder, readPackageFolder } from "./manifests.ts";
+import { pathIn } from "./paths.ts";
+
+export const PNPM_WORKSPACE = "pnpm-workspace.yaml";
+
+/** One list of members, with the rules by which it is read. */
+interface Listing {
+  readonly base: PackageFolder;
+  readonly globs: readonly FolderGlob[];
+  readonly links?: Links;
+  /** Whether a folder that is named without a wildcard is safe from exclusions. */
+  readonly keepsNamed?: boolean;
+  isMember(folder: PackageFolder): boolean;
+  /** Whether a member's own `workspaces` add to it. */
+  readonly nests?: boolean;
+}
+
+/** The members of the workspace in `root`, sorted by folder. `globs` is the option `members`. */
+export async function discoverMembers(
+  root: PackageFolder,
+  project: string,
+  globs?: readonly string[],
+): Promise<PackageFolder[]> {
+  const listings = await listingsOf(root, globs);
+  if (listings.length === 0) {
+    throw new DutyError(
+      `workspace() finds no list of members in package.json, ${PNPM_WORKSPACE} or deno.json. Add one, or pass the option members`,
+    );
+  }
+  const members = new Map<string, PackageFolder>();
+  for (const listing of listings) {
+    for (const path of foldersOf(listing)) {
+      const folder = resolve(listing.base.folder, path);
+      if (members.has(folder)) continue;
+      const candidate = readPackageFolder(folder, project);
+      if (!listing.isMember(candidate)) continue;
+      members.set(folder, candidate);
+      if (listing.nests && candidate.packageJson?.workspaces) {
+        listings.push({ ...listing, base: candidate, globs: globsOfPackage(candidate) });
+      }
+    }
+  }
+  if (members.size === 0) {
+    const texts = listings.flatMap(({ globs }) =>
+      globs.filter(({ excludes }) => !excludes).map(({ text }) => show(text))
+    );
+    throw new DutyError(
+      `the workspace has no members: ${texts.length > 0 ? `none is in ${texts.join(", ")}` : "its list is empty"}`,
+    );
+  }
+  return [...members.values()].sort((a, b) => a.path < b.path ? -1 : 1);
+}
+
+/** Whether `folder` is in a list of members of the workspace in `root`. No other member's manifest is read for that. */
+export async function isListed(folder: string, root: PackageFolder, globs?: readonly string[]): Promise<boolean> {
+  const listings = await listingsOf(root, globs);
+  return listings.some((listing) => foldersOf(listing).some((path) => resolve(root.folder, path) === folder));
+}
+
+/** An exclusion holds wherever it stands in the list. */
+function foldersOf({ base, globs, links, keepsNamed }: Listing): string[] {
+  const isExcluded = (path: string) => globs.some(({ excludes, matches }) => excludes && matches(path));
+  return globs.filter(({ excludes }) => !excludes).flatMap((glob) => {
+    return foldersMatching(base.folder, glob, links).filter((path) =>
+      (keepsNamed && glob.isLiteral) || !isExcluded(path)
+    );
+  });
+}
+
+async function listingsOf(root: PackageFolder, globs?: readonly string[]): Promise<Listing[]> {
+  if (globs) return [{ base: root, globs: globs.map((it) => folderGlob(it)), isMember: () => true }];
+  // pnpm pays no heed to `workspaces`. Deno adds them to its own list.
+  const ofPackages = await pnpmListing(root) ?? (root.packageJson?.workspaces !== undefined && packageListing(root));
+  return [ofPackages || [], root.denoJson?.workspace === undefined ? [] : denoListing(root)].flat();
+}
+
+async function pnpmListing(base: PackageFolder): Promise<Listing | undefined> {
+  if (!base.entries.has(PNPM_WORKSPACE)) return undefined;
+  const { readConfigFile } = await import("../load/config_file.ts");
+  const { packages } = (await readConfigFile(resolve(base.folder, PNPM_WORKSPACE))).values;
+  if (packages == null) return undefined; // The file may hold only settings.
+  const globs = checkedGlobs(packages, `${pathIn(base.path, PNPM_WORKSPACE)}: packages`).map((it) => folderGlob(it));
+  return { base, globs, isMember: ({ packageJson }) => !!packageJson };
+}
+
+function packageListing(base: PackageFolder): Listing {
+  const globs = globsOfPackage(base);
+  const isMember = ({ packageJson }: PackageFolder) => !!packageJson;
+  switch (yarnOf(base)) {
+    case "classic": {
+      const isComplete = ({ packageJson }: PackageFolder) => !!(packageJson?.name && packageJson.version);
+      return { base, globs: globs.filter(({ excludes }) => !excludes), isMember: isComplete };
+    }
+    case "modern":
+      return { base, globs, isMember, nests: true };
+  }
+  // For npm, a later glob that an exclusion matches cancels that exclusion.
+  const isCancelled = (glob: FolderGlob, i: number) =>
+    glob.excludes && globs.slice(i + 1).some((later) => !later.excludes && glob.matches(later.text));
+  return { base, globs: globs.filter((glob, i) => !isCancelled(glob, i)), links: "all but a leading **", isMember };
+}
+
+function denoListing(base: PackageFolder): Listing {
+  const { workspace } = base.denoJson!;
+  const where = `${pathIn(base.path, base.manifestNames.at(-1)!)}: workspace`;
+  const texts = checkedGlobs(isPlainObject(workspace) ? workspace.members ?? [] : workspace, where);
+  const globs = texts.map((text) => folderGlob(text, { hasBraces: false }));
+  return { base, globs, links: "none", keepsNamed: true, isMember: ({ manifestNames }) => manifestNames.length > 0 };
+}
+
+function globsOfPackage({ packageJson, path }: PackageFolder): FolderGlob[] {
+  const { workspaces } = packageJson!;
+  const texts = isPlainObject(workspaces) ? workspaces.packages ?? [] : workspaces;
+  return checkedGlobs(texts, `${pathIn(path, "package.json")}: workspaces`).map((text) => folderGlob(text));
+}
+
+function checkedGlobs(value: unknown, where: string): string[] {
+  checkValue(where, value, { ...STRINGS, expected: "a list of globs" });
+  return value as string[];
+}
+
+function yarnOf({ packageJson, entries }: PackageFolder): "classic" | "modern" | undefined {
+  const manager = packageJson?.packageManager;
+  if (typeof manager === "string") {
+    if (!manager.startsWith("yarn@")) return undefined;
+    return manager.startsWith("yarn@1.") ? "classic" : "modern";
+  }
+  if (entries.has(".yarnrc.yml")) return "modern";
+  return entries.has("yarn.lock") && !entries.has("package-lock.json") ? "classic" : undefined;
+}

@@ -1,0 +1,58 @@
+// Globs that match folders, as package managers have them. Unlike in `inputs`, a folder does not stand for those in it.
+import { entriesOf, resolve, stat } from "../core/path.ts";
+import { loadPackage } from "../runtime/load_package.ts";
+import { pathIn } from "./paths.ts";
+
+const { globToRegExp } = await loadPackage("@std/path/posix/glob-to-regexp");
+
+const WILDCARD = /[*?[{(]/;
+
+export interface FolderGlob {
+  /** Without `!`, `./` and a last slash. */
+  readonly text: string;
+  readonly excludes: boolean;
+  readonly isLiteral: boolean;
+  matches(path: string): boolean;
+}
+
+export function folderGlob(glob: string, { hasBraces = true } = {}): FolderGlob {
+  const [, marks, rest] = /^(!*)(.*)$/s.exec(glob)!;
+  const text = rest.replaceAll("\\", "/").split("/").filter((name) => name !== "." && name !== "").join("/");
+  // With a file's name at the end, `a/**` matches `a` too.
+  const pattern = globToRegExp(pathIn(hasBraces ? text : text.replace(/[{}]/g, "\\$&"), "manifest"));
+  return {
+    text,
+    excludes: marks.length % 2 === 1,
+    isLiteral: !WILDCARD.test(text),
+    matches: (path) => pattern.test(pathIn(path, "manifest")),
+  };
+}
+
+/** Which wildcards match a link to a folder. */
+export type Links = "all" | "all but a leading **" | "none";
+
+/** The folders that `glob` matches, relative to `root`. Wildcards pass over dot folders and installed packages. */
+export function foldersMatching(root: string, glob: FolderGlob, links: Links = "all"): string[] {
+  const names = glob.text.split("/");
+  const firstWild = names.findIndex((name) => WILDCARD.test(name));
+  if (firstWild < 0) return stat(resolve(root, glob.text))?.isDirectory ? [glob.text] : [];
+  const isDeep = glob.text.includes("**");
+  const followsLinks = links === "all" || (links !== "none" && names[0] !== "**");
+  const isSkipped = (name: string) => /^(\..*|node_modules|bower_components)$/s.test(name) && !names.includes(name);
+
+  const found: string[] = [];
+  const visit = (path: string, depth: number) => {
+    if (path !== "" && glob.matches(path)) found.push(path);
+    if (depth === 0) return;
+    for (const { name, isDirectory, isSymlink } of entriesOf(resolve(root, path))) {
+      if (isSkipped(name)) continue;
+      const child = pathIn(path, name);
+      if (isDirectory) visit(child, depth - 1);
+      else if (isSymlink && followsLinks && stat(resolve(root, child))?.isDirectory) {
+        visit(child, isDeep ? 0 : depth - 1);
+      }
+    }
+  };
+  visit(names.slice(0, firstWild).join("/"), isDeep ? Infinity : names.length - firstWild);
+  return found;
+}

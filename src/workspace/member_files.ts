@@ -1,0 +1,56 @@
+import { Globs } from "../files/globs.ts";
+import { walk } from "../files/walk.ts";
+import { relative } from "../core/path.ts";
+import { unignoredFiles } from "./git.ts";
+import { pathIn } from "./paths.ts";
+
+interface Owner {
+  readonly folder: string;
+}
+
+/** Lists the members' files that git does not ignore, relative to the project. A file belongs to the innermost member. */
+export class MemberFiles {
+  readonly #byPath: Map<string, Owner>;
+  #all?: { asOf?: number; files: Promise<Map<Owner | undefined, string[]>> };
+  readonly #later = new Map<Owner, { asOf?: number; files: Promise<string[]> }>();
+
+  constructor(members: readonly Owner[], private readonly project: string) {
+    this.#byPath = new Map(members.map((member) => [relative(project, member.folder), member]));
+  }
+
+  /** One call of git serves all members. Once `asOf` has changed, files may have come, and it is asked about each. */
+  async of(member: Owner, asOf?: number): Promise<readonly string[]> {
+    this.#all ??= {
+      asOf,
+      files: this.#list(this.project).then((paths) => Map.groupBy(paths, (it) => this.#ownerOf(it))),
+    };
+    // git has nothing on a member behind a link, or outside the project.
+    const known = this.#all.asOf === asOf && (await this.#all.files).get(member);
+    if (known) return known;
+    if (!this.#later.has(member) || this.#later.get(member)!.asOf !== asOf) {
+      const files = this.#list(member.folder).then((paths) => paths.filter((path) => this.#ownerOf(path) === member));
+      this.#later.set(member, { asOf, files });
+    }
+    return await this.#later.get(member)!.files;
+  }
+
+  async #list(folder: string): Promise<string[]> {
+    const prefix = relative(this.project, folder);
+    const names = await unignoredFiles(folder) ?? allFilesIn(folder);
+    return names.map((name) => pathIn(prefix, name));
+  }
+
+  #ownerOf(path: string): Owner | undefined {
+    for (let end = path.lastIndexOf("/"); end > 0; end = path.lastIndexOf("/", end - 1)) {
+      const owner = this.#byPath.get(path.slice(0, end));
+      if (owner) return owner;
+    }
+    return this.#byPath.get("");
+  }
+}
+
+/** For want of git. */
+function allFilesIn(folder: string): string[] {
+  const found = walk(folder, new Globs(["**", "!**/node_modules"]), false);
+  return [...found].filter(([, { isDirectory }]) => !isDirectory).map(([path]) => path).sort();
+}
