@@ -7,7 +7,12 @@ import { type ChunkingContext, type OutputChunk, type Plugin, rolldown } from "r
  */
 const ON_DEMAND: Record<string, RegExp[]> = {
   terminal: [/\/src\/runtime\/load_package\.ts$/, /\/src\/report\/terminal\/progress\.ts$/, /\/fmt\/colors\.js$/],
-  common: [/\/src\/core\//, /\/src\/runtime\//, /\/src\/workspace\/git\.ts$/, /\/src\/workspace\/related\.ts$/],
+  common: [
+    /\/src\/core\//,
+    /\/src\/runtime\//,
+    /\/src\/workspace\/git\/(git|unignored)\.ts$/,
+    /\/choose\/related\.ts$/,
+  ],
   cache: [/\/src\/files\//, /\/src\/store\/(?!shar)/, /\/src\/incremental\/(?!shar)/],
   "shared-cache": [/\/src\/store\/shared\//, /\/src\/incremental\/shar/, /\/modern-tar\//],
   workspace: [/\/src\/workspace\//],

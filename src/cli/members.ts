@@ -4,7 +4,7 @@ import { upward } from "../core/path.ts";
 import type { Member } from "../define/member.ts";
 import type { Namespace } from "../define/namespace.ts";
 import type { Registry } from "../define/registry.ts";
-import type { Choice } from "../workspace/choose_members.ts";
+import type { Choice } from "../workspace/choose/choose_members.ts";
 import type { Reporter } from "../report/reporter.ts";
 import type { Options } from "./flags/flag_types.ts";
 
@@ -37,7 +37,7 @@ export async function chosenMembers(
   if (workspaces.length === 0) {
     throw new DutyError(`${flag} needs a workspace, and these duties have no workspace()`);
   }
-  const { chooseMembers } = await import("../workspace/choose_members.ts");
+  const { chooseMembers } = await import("../workspace/choose/choose_members.ts");
   return await chooseMembers(workspaces, options, {
     project: registry.folder,
     invokedFrom,

@@ -11,7 +11,7 @@ import type { Request } from "../execute/request.ts";
 import { type CallHooks, requestsFrom } from "../execute/call_hooks.ts";
 import type { Task } from "../plan/task.ts";
 import type { Project } from "../load/project.ts";
-import type { Choice } from "../workspace/choose_members.ts";
+import type { Choice } from "../workspace/choose/choose_members.ts";
 import type { Reporter } from "../report/reporter.ts";
 import { defaultName, type NamedDuty, parseCalls } from "./calls.ts";
 import type { Options } from "./flags/flag_types.ts";

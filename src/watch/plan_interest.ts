@@ -4,7 +4,7 @@ import type { Member, Workspace } from "../define/member.ts";
 import { reachable, type Task, type TaskFiles, ungrouped } from "../plan/task.ts";
 import { modulesOf } from "../runtime/import_map.ts";
 import type { Project } from "../load/project.ts";
-import { reachedFrom } from "../workspace/related.ts";
+import { reachedFrom } from "../workspace/choose/related.ts";
 import { combine, type DeclaredFiles, type Interest } from "./interest.ts";
 
 export async function interestOf(roots: readonly Task[], project: Project): Promise<Interest> {

@@ -1,5 +1,5 @@
 import { dirname, entriesOf, realPath, resolve, shorten, stat, upward } from "../core/path.ts";
-import { AND_UNTRACKED, withListedFiles } from "../workspace/git.ts";
+import { AND_UNTRACKED, withListedFiles } from "../workspace/git/git.ts";
 import { linkInfo } from "./listing.ts";
 
 const NEVER_ENTERED = [".git", ".duty", "node_modules"];

@@ -1,7 +1,7 @@
 import { Globs } from "../files/globs.ts";
 import { walk } from "../files/walk.ts";
 import { relative } from "../core/path.ts";
-import { unignoredFiles } from "./git.ts";
+import { unignoredFiles } from "./git/git.ts";
 import { pathIn } from "./paths.ts";
 
 interface Owner {

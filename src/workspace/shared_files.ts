@@ -1,7 +1,7 @@
 import { Globs } from "../files/globs.ts";
 import { walk } from "../files/walk.ts";
 import { entriesOf, relative, resolve } from "../core/path.ts";
-import { unignoredFiles } from "./git.ts";
+import { unignoredFiles } from "./git/git.ts";
 import type { PackageFolder } from "./manifests.ts";
 
 const MARKDOWN = /\.(md|mdx|markdown)$/i;

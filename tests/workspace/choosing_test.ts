@@ -1,5 +1,5 @@
 import { assertEquals } from "@std/assert";
-import { parseFilter } from "../../src/workspace/filter.ts";
+import { parseFilter } from "../../src/workspace/choose/filter.ts";
 import { lines, Project, refused, unixTest } from "../support/project.ts";
 import { Random } from "../support/random.ts";
 import { json, Monorepo } from "./monorepo.ts";

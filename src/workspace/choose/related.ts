@@ -1,4 +1,4 @@
-import type { Member } from "../define/member.ts";
+import type { Member } from "../../define/member.ts";
 
 /** For each of `members`, those that depend on it directly. */
 export function dependentsIn(members: readonly Member[]): (member: Member) => readonly Member[] {

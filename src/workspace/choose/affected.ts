@@ -1,16 +1,16 @@
 // Which members a set of changed files touches.
-import { MANIFEST_NAMES } from "../core/meta.ts";
-import { dirname, relative, stat, upward } from "../core/path.ts";
-import type { Member } from "../define/member.ts";
-import type { Changes } from "./git_changes.ts";
-import { packageNameOf, parseManifest } from "./manifests.ts";
-import type { FoundMember } from "./members.ts";
-import { ownerFinder } from "./paths.ts";
+import { MANIFEST_NAMES } from "../../core/meta.ts";
+import { dirname, relative, stat, upward } from "../../core/path.ts";
+import type { Member } from "../../define/member.ts";
+import type { ChangedFiles } from "../git/changed_files.ts";
+import { packageNameOf, parseManifest } from "../manifests.ts";
+import type { FoundMember } from "../members.ts";
+import { ownerFinder } from "../paths.ts";
 
 /** The members that have changed themselves, each with words that complete "it is affected because …". */
 export async function changedMembers(
   members: readonly FoundMember[],
-  changes: Changes,
+  changes: ChangedFiles,
   project: string,
 ): Promise<Map<Member, string>> {
   const reasons = new Map<Member, string>();
@@ -50,7 +50,7 @@ export async function changedMembers(
 /** Packages that have been deleted or renamed. No member depends on them any more, but some may still name them. */
 async function formerPackages(
   members: readonly FoundMember[],
-  changes: Changes,
+  changes: ChangedFiles,
 ): Promise<{ name?: string; folder: string }[]> {
   const current = new Set(members.map(({ packageName, folder }) => `${packageName}\0${folder}`));
   const roots = new Set(members.map(({ workspace }) => workspace.folder));

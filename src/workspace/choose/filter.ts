@@ -1,13 +1,13 @@
 // `--filter`, in pnpm's syntax.
-import { DutyError } from "../core/error.ts";
-import { wildcard } from "../core/names.ts";
-import { relative, resolve } from "../core/path.ts";
-import { show } from "../core/shape.ts";
-import { suggestion } from "../core/suggest.ts";
-import type { Member } from "../define/member.ts";
-import { folderGlob } from "./folder_globs.ts";
-import type { FoundMember } from "./members.ts";
-import { ownerFinder, pathIn } from "./paths.ts";
+import { DutyError } from "../../core/error.ts";
+import { wildcard } from "../../core/names.ts";
+import { relative, resolve } from "../../core/path.ts";
+import { show } from "../../core/shape.ts";
+import { suggestion } from "../../core/suggest.ts";
+import type { Member } from "../../define/member.ts";
+import { folderGlob } from "../folder_globs.ts";
+import type { FoundMember } from "../members.ts";
+import { ownerFinder, pathIn } from "../paths.ts";
 import { dependentsIn, reachedFrom } from "./related.ts";
 
 export interface Filter {
@@ -47,25 +47,25 @@ export function parseFilter(text: string): Filter {
 }
 
 /** The members that any of the filters takes and none excludes. Exclusions alone start from all. */
-export async function filterMembers(texts: readonly string[], setting: FilterContext): Promise<Set<Member>> {
+export async function filterMembers(texts: readonly string[], context: FilterContext): Promise<Set<Member>> {
   const included: Member[][] = [];
   const excluded: Member[][] = [];
   for (const text of texts) {
     const filter = parseFilter(text);
-    const matches = setting.members.filter(matcherFor(filter, setting));
+    const matches = context.members.filter(matcherFor(filter, context));
     if (matches.length === 0) {
-      throw new DutyError(`--filter ${show(text)} matches no member${adviceOn(filter, setting)}`);
+      throw new DutyError(`--filter ${show(text)} matches no member${adviceOn(filter, context)}`);
     }
-    const changed = filter.since === undefined ? undefined : await setting.changedSince(filter.since);
-    const taken = widened(matches.filter((member) => changed?.has(member) ?? true), filter, setting.members);
+    const changed = filter.since === undefined ? undefined : await context.changedSince(filter.since);
+    const taken = widened(matches.filter((member) => changed?.has(member) ?? true), filter, context.members);
     (filter.excludes ? excluded : included).push(taken);
   }
-  return new Set<Member>(included.length > 0 ? included.flat() : setting.members).difference(new Set(excluded.flat()));
+  return new Set<Member>(included.length > 0 ? included.flat() : context.members).difference(new Set(excluded.flat()));
 }
 
-function matcherFor({ name, folder }: Filter, setting: FilterContext): (member: FoundMember) => boolean {
+function matcherFor({ name, folder }: Filter, context: FilterContext): (member: FoundMember) => boolean {
   const pattern = name === undefined ? undefined : wildcard(name);
-  const isInFolder = folder === undefined ? undefined : folderMatcher(folder, setting);
+  const isInFolder = folder === undefined ? undefined : folderMatcher(folder, context);
   const isNamed = ({ name, packageName = name }: FoundMember) =>
     [name, packageName, packageName.replace(/^@.*\//, "")].some((spelling) => pattern?.test(spelling) ?? true);
   return (member) => isNamed(member) && (isInFolder?.(member) ?? true);

@@ -1,5 +1,5 @@
-import { resolve, stat } from "../core/path.ts";
-import { ignore } from "../core/wait.ts";
+import { resolve, stat } from "../../core/path.ts";
+import { ignore } from "../../core/wait.ts";
 
 /** A submodule, as `git ls-files --stage` prints it, or any other tracked file. */
 const STAGED = /^(\d{6}) [\da-f]{40,} \d\t/;

@@ -1,7 +1,7 @@
 // What has changed in a repository since a branch was forked.
-import { attempt, DutyError } from "../core/error.ts";
-import { isWithin, relative, resolve, upward } from "../core/path.ts";
-import { show } from "../core/shape.ts";
+import { attempt, DutyError } from "../../core/error.ts";
+import { isWithin, relative, resolve, upward } from "../../core/path.ts";
+import { show } from "../../core/shape.ts";
 import { AND_UNTRACKED, git, gitPaths } from "./git.ts";
 
 /** By their full names, or a tag called `main` would win. */
@@ -11,7 +11,7 @@ const DEFAULT_BRANCHES = [
 ];
 const LINK_MODE = "120000";
 
-export interface Changes {
+export interface ChangedFiles {
   /** The branch or commit that they are measured against. */
   readonly ref: string;
   /** Absolute paths, of deleted files too, and those by which links lead to them. */
@@ -21,12 +21,12 @@ export interface Changes {
 }
 
 /** Why the changes cannot be known. */
-export interface Unknown {
+export interface UnknownChanges {
   readonly obstacle: string;
 }
 
 /** Uncommitted and untracked files count too. An empty `ref` stands for the default branch. */
-export async function changesSince(ref: string, folder: string): Promise<Changes | Unknown> {
+export async function changesSince(ref: string, folder: string): Promise<ChangedFiles | UnknownChanges> {
   const way = await git(folder, ["rev-parse", "--show-cdup"]);
   if (way === undefined) return { obstacle: "git finds no repository here" };
   const top = resolve(folder, way.trim());

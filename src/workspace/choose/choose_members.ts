@@ -1,10 +1,10 @@
 // `--filter`, `--affected` and `--shard`, each of which narrows what the one before has left.
-import { rethrowAbout } from "../core/error.ts";
-import type { Member, Workspace } from "../define/member.ts";
+import { rethrowAbout } from "../../core/error.ts";
+import type { Member, Workspace } from "../../define/member.ts";
 import { changedMembers } from "./affected.ts";
 import { filterMembers } from "./filter.ts";
-import { changesSince } from "./git_changes.ts";
-import type { FoundMember } from "./members.ts";
+import { changesSince } from "../git/changed_files.ts";
+import type { FoundMember } from "../members.ts";
 import { dependentsIn, reachedFrom } from "./related.ts";
 
 /** The members that flags have chosen. */
@@ -32,7 +32,7 @@ interface ChoiceContext {
 export async function chooseMembers(
   workspaces: readonly Workspace[],
   { filters, affected, shard }: ChoosingFlags,
-  setting: ChoiceContext,
+  context: ChoiceContext,
 ): Promise<Choice> {
   const all = workspaces.flatMap(({ members }) => members) as FoundMember[];
   let members: Member[] = all.toSorted((a, b) => a.name < b.name ? -1 : 1);
@@ -43,11 +43,11 @@ export async function chooseMembers(
   };
 
   if (filters) {
-    const changedSince = async (ref: string) => new Set((await changed(all, ref, "--filter", setting)).keys());
-    const taken = await filterMembers(filters, { ...setting, members: all, changedSince });
+    const changedSince = async (ref: string) => new Set((await changed(all, ref, "--filter", context)).keys());
+    const taken = await filterMembers(filters, { ...context, members: all, changedSince });
     narrow((member) => taken.has(member), "the filters leave no member");
   }
-  const because = affected === undefined ? undefined : await affectedMembers(all, affected, setting);
+  const because = affected === undefined ? undefined : await affectedMembers(all, affected, context);
   if (because) narrow((member) => because.has(member), `no ${filters ? "chosen " : ""}member is affected`);
   // Dealt out in the order of their names, which gives parts of one size, and the same on every machine.
   if (shard) narrow((_, i) => i % shard.of === shard.part - 1, `shard ${shard.part}/${shard.of} has no member`);
@@ -59,9 +59,9 @@ export async function chooseMembers(
 async function affectedMembers(
   all: readonly FoundMember[],
   ref: string,
-  setting: ChoiceContext,
+  context: ChoiceContext,
 ): Promise<Map<Member, string>> {
-  const reasons = await changed(all, ref, "--affected", setting);
+  const reasons = await changed(all, ref, "--affected", context);
   for (const [dependent, dependency] of reachedFrom(reasons.keys(), dependentsIn(all))) {
     if (!reasons.has(dependent)) reasons.set(dependent, `it depends on ${dependency.name}`);
   }
@@ -72,10 +72,10 @@ async function changed(
   all: readonly FoundMember[],
   ref: string,
   flag: string,
-  setting: ChoiceContext,
+  context: ChoiceContext,
 ): Promise<Map<Member, string>> {
-  const changes = await changesSince(ref, setting.project).catch((error) => rethrowAbout(flag, error));
-  if (!("obstacle" in changes)) return await changedMembers(all, changes, setting.project);
-  setting.warn(`warning: ${flag} takes all members, because ${changes.obstacle}`);
+  const changes = await changesSince(ref, context.project).catch((error) => rethrowAbout(flag, error));
+  if (!("obstacle" in changes)) return await changedMembers(all, changes, context.project);
+  context.warn(`warning: ${flag} takes all members, because ${changes.obstacle}`);
   return new Map(all.map((member) => [member, "what has changed is not known"]));
 }
