@@ -34,16 +34,20 @@ export const build = duty(
 );
 
 export const test = duty({
-  description: "Run the tests.",
+  description: "Build the release, and run the tests on it.",
   params: {
-    built: param.boolean({ default: false, help: "Build the release, and test that in place of the source." }),
+    all: param.boolean({ default: false, help: "Run tests/slow too." }),
+    source: param.boolean({ default: false, help: "Build nothing, and test the source." }),
     args: param.rest({ help: "Files and flags for deno test." }),
   },
   capture: "none",
-}, async (ctx, { built, args }) => {
-  if (built) await build.run();
-  const command = deno.test({ allowAll: true, noCheck: true, parallel: true });
-  await ctx.run(command.addArgs(args), { title: "Testing", env: { TESTED_COPY: built ? RELEASE : undefined } });
+}, async (ctx, { all, source, args }) => {
+  if (!source) await build.run();
+  const skipped = all || args.some((word) => word.includes("slow")) ? [] : ["--ignore=tests/slow"];
+  const command = deno.test({ allowAll: true, noCheck: true, parallel: true }).addArgs([...skipped, ...args]);
+  // More files at once than there are cores, since many tests mostly wait.
+  const DENO_JOBS = Deno.env.get("DENO_JOBS") ?? String(3 * navigator.hardwareConcurrency);
+  await ctx.run(command, { title: "Testing", env: { DENO_JOBS, TESTED_COPY: source ? undefined : RELEASE } });
 });
 
 export const compile = duty({
@@ -51,10 +55,11 @@ export const compile = duty({
   params: {
     target: param.list({ of: param.choice(TARGETS), default: [...TARGETS], help: "A system to build for." }),
     out: param.string({ default: "dist", help: "Where to put them." }),
+    from: param.string({ default: "", help: "A release that is built already." }),
   },
-}, async (ctx, { target, out }) => {
-  await build.run({ out: `${out}/package` });
-  await compileBinaries(ctx, `${out}/package`, target, out);
+}, async (ctx, { target, out, from }) => {
+  if (!from) await build.run({ out: `${out}/package` });
+  await compileBinaries(ctx, from || `${out}/package`, target, out);
 });
 
 export const bench = duty({

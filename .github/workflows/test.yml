@@ -30,8 +30,4 @@ jobs:
           deno-version: 2.9.x
       - if: runner.os == 'macOS'
         run: brew install tmux fish jq nginx
-      - name: Test the source
-        run: deno task test
-      - name: Test the release
-        if: ${{ !cancelled() }}
-        run: deno task test --built -- "--ignore=tests/architecture_test.ts,tests/release"
+      - run: deno task test --all

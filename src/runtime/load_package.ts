@@ -8,7 +8,7 @@ export async function loadPackage<Name extends keyof Packages>(name: Name): Prom
   const { load, target } = PACKAGES[name];
   return await load().catch(() => import(/* untracked */ target)).catch(async () => {
     const { portableCopy } = await import("./portable_copy.ts");
-    const url = await portableCopy("src/host/packages", Deno.execPath());
+    const url = await portableCopy("src/runtime/packages", Deno.execPath());
     const bundled: { PACKAGES: typeof PACKAGES } = await import(/* untracked */ url);
     return await bundled.PACKAGES[name].load();
   }) as Packages[Name];

@@ -3,7 +3,7 @@
 import { assert, assertEquals } from "@std/assert";
 import { Project } from "../support/project.ts";
 import { Random } from "../support/random.ts";
-import { NGINX, startNginx } from "./servers.ts";
+import { NGINX, startNginx } from "../store/servers.ts";
 
 const STEPS = Number(Deno.env.get("MODEL_STEPS") ?? 100);
 const FIRST_SEED = Number(Deno.env.get("MODEL_SEED") ?? 1);

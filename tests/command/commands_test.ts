@@ -292,14 +292,6 @@ scenario(
   },
 );
 
-Deno.test("2 GB of output leaves memory bounded", { ignore: Deno.build.os !== "linux" }, async () => {
-  await using project = new Project(printing(`
-    await ctx.run("head -c 2000000000 /dev/zero", { maxOutput: 32e6 });
-    console.log(/VmHWM:\\s*(\\d+)/.exec(Deno.readTextFileSync("/proc/self/status"))[1]);`));
-  const { stdout } = await project.expect("go", { stdout: /^\d+\n$/ });
-  assert(Number(stdout) < 400_000, `The peak was ${stdout} kB.`);
-});
-
 unixTest("run() works in a plain script, whose uncaught failure prints no stack", async () => {
   await using project = scriptProject(`console.log((await run("echo hi")).output.trim());
     console.log(await duty({ params: { n: 1 } }, (_, { n }) => n + 1).run({ n: 2 }));

@@ -4,7 +4,7 @@ import { join } from "@std/path";
 import { cpSync } from "node:fs";
 import config from "../../deno.json" with { type: "json" };
 import { COUNTING_CHILD, COUNTING_DUTY, interruptOnce } from "./interrupt.ts";
-import { ANY, assertOutcome, DENO, lines, Project, ROOT } from "./project.ts";
+import { ANY, assertOutcome, DENO, lines, Project, ROOT, TESTED } from "./project.ts";
 
 // Without type syntax, which binaries built on a Deno before 2.8.2 cannot strip.
 const DUTYFILE = `import { duty as pinned } from "jsr:@x/duty";
@@ -147,6 +147,12 @@ export async function build(folder, root = ROOT, env = {}) {
   await using project = new Project();
   const argv = [DENO, "run", "-A", join(root, "scripts/build/main.ts"), folder];
   assertOutcome(await project.spawn(argv, { env }).done, { stderr: ANY });
+}
+
+/** Puts the release into `folder`: the one under test, if that is one, so that all tests share one build. */
+export async function copyRelease(folder) {
+  if (TESTED === ROOT) await build(folder);
+  else cpSync(TESTED, folder, { recursive: true });
 }
 
 /** The working tree as a git repository of its own, so that changes that are not committed yet are tested too. */

@@ -4,9 +4,11 @@ import { Running } from "./running.ts";
 
 export const ROOT = fromFileUrl(new URL("../..", import.meta.url)).replace(/[\\/]$/, "");
 export const DENO = Deno.execPath();
-/** The copy of duty under test: the source, or the release that `duty test --built` names. */
+/** The copy of duty under test: the release that `duty test` has built, or else the source. */
 export const TESTED = resolve(ROOT, Deno.env.get("TESTED_COPY") ?? ".");
 export const DUTY = [DENO, "run", "-A", join(TESTED, "cli.ts")];
+/** The source, whichever copy is under test. */
+export const SOURCE = [DENO, "run", "-A", join(ROOT, "cli.ts")];
 export const UNIX = Deno.build.os !== "windows";
 /** The start of a command that `portable` makes. */
 export const STEPS = [DENO, "run", "-Aq", "--no-config", "--no-npm", join(ROOT, "tests", "support", "steps.js")];
@@ -100,6 +102,11 @@ export class Project {
   shell(script, options?) {
     this.install();
     return this.spawn(["sh", "-c", script], options).done;
+  }
+
+  /** As `shell`, for a script that only prepares a test. Each of its commands must pass. */
+  async setUp(script, options?) {
+    assertOutcome(await this.shell(`set -e\n${script}`, options), { stdout: ANY, stderr: ANY });
   }
 
   /** Puts the program on PATH. */

@@ -1,8 +1,15 @@
 // The release as users of JSR get it, through a registry on loopback.
 import { assert, assertEquals, assertMatch } from "@std/assert";
-import { Registry } from "../../scripts/registry.ts";
-import { build, checkImportingProjects, checkPlainProject, copyOfCheckout, NAME } from "../support/forms.ts";
-import { ANY, assertOutcome, DENO, Project, unixTest } from "../support/project.ts";
+import { Registry } from "../../../scripts/registry.ts";
+import {
+  build,
+  checkImportingProjects,
+  checkPlainProject,
+  copyOfCheckout,
+  copyRelease,
+  NAME,
+} from "../../support/forms.ts";
+import { ANY, assertOutcome, DENO, Project, unixTest } from "../../support/project.ts";
 
 const SUCCESS = { stdout: ANY, stderr: ANY };
 
@@ -11,7 +18,7 @@ unixTest("from JSR, with an empty cache, also for a dutyfile that is pinned to a
   await using copy = await copyOfCheckout();
   await using home = new Project();
   const env = { JSR_URL: registry.url, DENO_DIR: home.path("deno"), XDG_CACHE_HOME: home.path("cache") };
-  await build(home.path("release"));
+  await copyRelease(home.path("release"));
   await registry.publish(home.path("release"));
   await registry.publish(copy.root, "--set-version=0.0.1", "--allow-dirty", "--no-check");
 

@@ -1,8 +1,8 @@
 import { assertMatch } from "@std/assert";
-import { build, checkImportingProjects, checkPlainProject, copyOfCheckout, NAME } from "../support/forms.ts";
-import { COUNTING_CHILD, COUNTING_DUTY, interruptOnce } from "../support/interrupt.ts";
-import { ANY, assertOutcome, DENO, DUTY, Project, unixTest } from "../support/project.ts";
-import { Terminal } from "../support/terminal.ts";
+import { checkImportingProjects, checkPlainProject, copyOfCheckout, copyRelease, NAME } from "../../support/forms.ts";
+import { COUNTING_CHILD, COUNTING_DUTY, interruptOnce } from "../../support/interrupt.ts";
+import { ANY, assertOutcome, DENO, DUTY, Project, unixTest } from "../../support/project.ts";
+import { Terminal } from "../../support/terminal.ts";
 
 const SUCCESS = { stdout: ANY, stderr: ANY };
 
@@ -20,7 +20,7 @@ unixTest("from a checkout, which no run changes", async () => {
 
 unixTest("the release, through deno install -g, with no package to download", async () => {
   await using home = new Project();
-  await build(home.path("release"));
+  await copyRelease(home.path("release"));
   assertOutcome(
     await home.shell("deno install -gA --root installed -n duty -c release/deno.json release/cli.ts"),
     SUCCESS,

@@ -1,15 +1,14 @@
-// The release. `duty test --built` runs the other tests on it.
 import { assert, assertEquals, assertMatch, assertNotMatch } from "@std/assert";
 import { toFileUrl } from "@std/path";
 import { readdirSync } from "node:fs";
-import config from "../../deno.json" with { type: "json" };
-import * as library from "../../mod.ts";
-import { readCoverage } from "../../scripts/coverage.ts";
-import { installDeno } from "../../scripts/npm_tools.ts";
-import { PACKAGES } from "../../src/runtime/packages.ts";
-import { build, copyOfCheckout } from "../support/forms.ts";
-import { ANY, assertOutcome, DENO, Project, refused, ROOT } from "../support/project.ts";
-import { freePort } from "../support/running.ts";
+import config from "../../../deno.json" with { type: "json" };
+import * as library from "../../../mod.ts";
+import { readCoverage } from "../../../scripts/coverage.ts";
+import { installDeno } from "../../../scripts/npm_tools.ts";
+import { PACKAGES } from "../../../src/runtime/packages.ts";
+import { build, copyOfCheckout, copyRelease } from "../../support/forms.ts";
+import { ANY, assertOutcome, DENO, Project, refused, ROOT } from "../../support/project.ts";
+import { freePort } from "../../support/running.ts";
 
 /** Each file's text, by its path below `folder`. */
 function filesIn(folder) {
@@ -21,7 +20,7 @@ function filesIn(folder) {
 
 Deno.test("the release", async (test) => {
   await using home = new Project();
-  await build(home.path("a b"));
+  await copyRelease(home.path("a b"));
   const files = filesIn(home.path("a b"));
   const entry = home.path("a b/mod.js");
 

@@ -1,7 +1,7 @@
 import { assertEquals } from "@std/assert";
 import { basename, join, toFileUrl } from "@std/path";
 import { importingProject } from "../support/forms.ts";
-import { ANY, assertOutcome, DENO, Project, ROOT, unixTest } from "../support/project.ts";
+import { ANY, assertOutcome, DENO, Project, ROOT, SOURCE, unixTest } from "../support/project.ts";
 import { isAlive, until } from "../support/running.ts";
 
 Deno.test(
@@ -9,6 +9,7 @@ Deno.test(
   async () => {
     await using project = importingProject("deno.jsonc");
     project.dutyfile('import { shout } from "words"; export default duty(() => console.log(shout("a")));');
+    project.command = SOURCE; // A release needs no copy.
     // The variable moves Deno's cache too.
     const expected = { env: { XDG_CACHE_HOME: project.path("cache") }, stdout: "A\n", stderr: /^(.*Download.*\n)*$/ };
     await Promise.all([1, 2, 3].map(() => project.expect("", expected)));

@@ -1,9 +1,9 @@
 import { assert, assertEquals } from "@std/assert";
 import { dirname, join } from "@std/path";
-import { TARGETS } from "../../scripts/compile.ts";
-import { installDeno } from "../../scripts/npm_tools.ts";
-import { checkImportingProjects, checkPlainProject, importingProject } from "../support/forms.ts";
-import { ANY, assertOutcome, DENO, Project, refused, ROOT, UNIX, unixTest } from "../support/project.ts";
+import { TARGETS } from "../../../scripts/compile.ts";
+import { installDeno } from "../../../scripts/npm_tools.ts";
+import { checkImportingProjects, checkPlainProject, copyRelease, importingProject } from "../../support/forms.ts";
+import { ANY, assertOutcome, DENO, Project, refused, ROOT, UNIX, unixTest } from "../../support/project.ts";
 
 /** The environment in which `deno compile` works here, if there is one, and the version of its Deno. */
 async function findCompiler() {
@@ -23,9 +23,10 @@ const reason = compiler ? "" : " (skipped: no base runtime for deno compile, and
 
 Deno.test(`the standalone binary${reason}`, { ignore: !compiler }, async (test) => {
   await using home = new Project();
+  await copyRelease(home.path("release"));
   const build = `${
     compiler.env ? "" : "unset COMPILE_DENO DENORT_BIN; "
-  } duty -r "$ROOT" compile ${Deno.build.target} "out=$PWD/dist"`;
+  } duty -r "$ROOT" compile ${Deno.build.target} "out=$PWD/dist" "from=$PWD/release"`;
   assertOutcome(await home.shell(build, { env: { ...compiler.env, ROOT } }), {
     stdout: /✓ Writing SHA256SUMS\n$/,
     stderr: ANY,
