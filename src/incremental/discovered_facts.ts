@@ -93,7 +93,7 @@ export class DiscoveredFacts {
       }
       case "member": {
         const member = namespaceNamed(probe.namespace).member!;
-        const groups = Object.values(memberFiles.groupsOf(member, new Set())).flat();
+        const groups = Object.values(memberFiles.groupsOf(member, [])).flat();
         return hashText(textOfFacts(memberFiles.manifestsOf(member)) + await digestOfGroups(groups));
       }
       case "inputs":

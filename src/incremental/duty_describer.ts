@@ -41,7 +41,7 @@ export class DutyDescriber {
     const { member, duty: { options: { clean = false, restore = true } } } = task;
     const code = this.#codeOf(task);
     const before = upstreamOf(record);
-    const covered = new Set(before.filter((run) => this.outcomes.has(run)).map((run) => run.task.member));
+    const trusted = before.filter((run) => this.outcomes.has(run)).map(({ task }) => task);
     const description: DutyDescription = {
       id: recordIdOf(task),
       inputs: globsOf(task, "inputs"),
@@ -51,7 +51,7 @@ export class DutyDescriber {
         ...code.facts,
       },
       passedOn: () => member ? this.#memberFiles.manifestsOf(member) : {},
-      groups: member ? this.#memberFiles.groupsOf(member, covered) : {},
+      groups: member ? this.#memberFiles.groupsOf(member, trusted) : {},
       upstream: before.map((run) => ({ name: run.task.name, result: this.#resultOf(run) })).sort(byName),
       tracesCauses: member !== undefined,
       clean,

@@ -9,6 +9,7 @@ import type { Facts } from "../store/record.ts";
 import { readOrEmpty } from "../store/state.ts";
 import { isWithin, join, resolve, stat } from "../core/path.ts";
 import type { Member } from "../define/member.ts";
+import type { Task } from "../plan/task.ts";
 
 export class MemberFiles {
   readonly #ofDependencies = new Map<Member, FileGroup>();
@@ -16,10 +17,11 @@ export class MemberFiles {
   constructor(private readonly cache: Cache, private readonly activity: () => number) {}
 
   /**
-   * `covered` are the members whose incremental duties came just before. Such a duty's result stands for its member,
+   * `upstream` are the incremental duties that came just before. Such a duty's result stands for its member,
    * and for all that this one depends on. Every other dependency counts with all its files.
    */
-  groupsOf(member: Member, covered: ReadonlySet<Member | undefined>): DutyDescription["groups"] {
+  groupsOf(member: Member, upstream: readonly Task[]): DutyDescription["groups"] {
+    const covered = new Set(upstream.map((task) => task.member));
     const { cache } = this;
     const shared = () => inputsAt(cache.root, () => member.workspace.sharedFiles());
     return {
