@@ -6,10 +6,10 @@ import type { TypedArguments } from "../define/arguments.ts";
 import type { Definition } from "../define/definition.ts";
 import { isBooleanWord } from "../define/value_type.ts";
 import { type ParameterFlag, parameterFlags } from "./flags/duty_flags.ts";
-import type { Flag, Options } from "./flags/flag_types.ts";
+import type { Flag, Options, Phase } from "./flags/flag_types.ts";
 import { FLAGS, LOCAL_FLAGS } from "./flags/flags.ts";
 import { applyFlag, unknownFlag } from "./flags/global_flags.ts";
-import { flagsIn, looksLikeFlag, spellingsOf, splitAssignment, takeValue, type Use, type Words } from "./words.ts";
+import { flagsIn, type FlagUse, looksLikeFlag, spellingsOf, splitAssignment, takeValue, type Words } from "./words.ts";
 
 const ASSIGNMENT = /^[A-Za-z_][\w-]*=/;
 
@@ -23,7 +23,7 @@ export class DutyWords implements TypedArguments {
   /** What the flags for this duty alone say. */
   options: Options = {};
   /** The global flags among the words, each as one word. */
-  readonly globalFlags: string[] = [];
+  readonly globalFlags: { word: string; phase: Phase }[] = [];
   /** Whether `--` has been passed. */
   verbatim = false;
   /** Set where the words end with a flag that was passed on, of which the next duty's name may be the value. */
@@ -91,7 +91,7 @@ export class DutyWords implements TypedArguments {
     if (!word.includes("=")) this.danglingFlag = word;
   }
 
-  #use({ flag, ...use }: Use<ParameterFlag | Flag>, words: Words): void {
+  #use({ flag, ...use }: FlagUse<ParameterFlag | Flag>, words: Words): void {
     if ("parameter" in flag) {
       const bare = flag.parameter.isCount ? "1" : String(!flag.negated);
       this.#add(flag, takeValue({ flag, ...use }, words, 1) ?? bare);
@@ -99,7 +99,8 @@ export class DutyWords implements TypedArguments {
       this.options = applyFlag({ flag, ...use }, words, this.options);
     } else {
       const value = takeValue({ flag, ...use }, words, 2) ?? (flag.optional === true ? "" : undefined);
-      this.globalFlags.push(`--${flag.long[0]}${value === undefined ? "" : `=${value}`}`);
+      const phase = typeof flag.phase === "function" ? flag.phase(value ?? "") : flag.phase ?? "run";
+      this.globalFlags.push({ word: `--${flag.long[0]}${value === undefined ? "" : `=${value}`}`, phase });
     }
   }
 

@@ -1,6 +1,6 @@
 import { Exit } from "../core/error.ts";
 import { dirname, shorten } from "../core/path.ts";
-import { handOverIfNeeded } from "../runtime/host.ts";
+import { handOverIfNeeded } from "../runtime/choose_runtime.ts";
 import { ownCommand } from "../runtime/own_command.ts";
 import { asParent } from "../runtime/parent.ts";
 import { locateDutyfile, type Location } from "../load/locate.ts";
@@ -9,7 +9,7 @@ import type { Reporter } from "../report/reporter.ts";
 import type { Options } from "./flags/flag_types.ts";
 
 /** The program that is running. */
-export interface Identity {
+export interface ProgramIdentity {
   readonly name: string;
   readonly version: string;
   /** Its own duties. Without them it looks for a dutyfile. */
@@ -22,7 +22,7 @@ export class Loader {
   readonly start: { cwd: string; env: Record<string, string> } = { cwd: Deno.cwd(), env: Deno.env.toObject() };
 
   constructor(
-    private readonly self: Identity,
+    private readonly self: ProgramIdentity,
     private readonly argv: readonly string[],
     private readonly reporter: Reporter,
   ) {}

@@ -15,8 +15,8 @@ import { type NamedDuty, parseCalls } from "./calls.ts";
 import type { Flag, Options } from "./flags/flag_types.ts";
 import { FLAGS } from "./flags/flags.ts";
 import { parseGlobalFlags } from "./flags/global_flags.ts";
-import { type SplitArguments, withLateFlags, withRescuingFlag } from "./flags/late_flags.ts";
-import { type Identity, Loader } from "./loader.ts";
+import { type LoadProblem, type SplitArguments, withLateFlags, withLoadingFlagFirst } from "./flags/late_flags.ts";
+import { Loader, type ProgramIdentity } from "./loader.ts";
 import { chosenMembers, homeNamespace } from "./members.ts";
 import { type CommandLine, runDuties, withImpliedCalls } from "./run_duties.ts";
 
@@ -31,7 +31,7 @@ export class Program {
   #fmt?: string;
 
   constructor(
-    private readonly self: Identity & { executor?: new (duties: object) => CallHooks },
+    private readonly self: ProgramIdentity & { executor?: new (duties: object) => CallHooks },
     private readonly argv: readonly string[],
   ) {
     this.#flags = FLAGS.filter(({ needsDutyfile }) => !(needsDutyfile && self.duties));
@@ -56,11 +56,11 @@ export class Program {
 
   async #dispatch(argv: readonly string[]): Promise<number> {
     const [options, words] = parseGlobalFlags(argv, this.#flags);
-    if (isAboutProgram(options, words)) return await (await this.#answers()).aboutProgram(options, words);
+    if (isAboutProgram(options, words)) return await (await this.#info()).aboutProgram(options, words);
     if (options.watch && !this.#watchLink) return await this.#watch(options);
     if (isAboutDuties(options)) {
       const { project } = await this.#commandLine(options);
-      return (await this.#answers()).aboutDuties(project, options, words);
+      return (await this.#info()).aboutDuties(project, options, words);
     }
 
     this.#fmt = options.graph === undefined ? options.run?.fmt : undefined;
@@ -78,19 +78,21 @@ export class Program {
   }
 
   async #parse(options: Options, split: SplitArguments): Promise<NamedDuty[]> {
-    const rescue = async (trouble: Parameters<typeof withRescuingFlag>[1]) => {
-      const argv = !this.self.duties && withRescuingFlag(split, trouble);
+    const restartIfFlagHelps = async (problem: LoadProblem) => {
+      const argv = !this.self.duties && withLoadingFlagFirst(split, problem);
       if (argv) await this.#loader.restart(argv);
     };
     const { registry } = await this.#load(options).catch(async (error) => {
-      if (!(error instanceof Exit)) await rescue(this.#loader.find(options) ? "broken dutyfile" : "no dutyfile");
+      if (!(error instanceof Exit)) {
+        await restartIfFlagHelps(this.#loader.find(options) ? "broken dutyfile" : "no dutyfile");
+      }
       throw error;
     });
     const names = new Names(registry);
     const home = homeNamespace(registry, options, this.#loader.start.cwd);
     const [first] = split.words;
     const isUnknown = first !== undefined && first !== "--" && !names.find(first, home);
-    if (isUnknown) await rescue("unknown name");
+    if (isUnknown) await restartIfFlagHelps("unknown name");
     if (isUnknown && split.front.at(-1) === "--affected" && split.words.length > 1) {
       throw new DutyError(
         `unknown duty ${show(first)}. To compare with that branch or commit, write --affected=${first}`,
@@ -104,8 +106,8 @@ export class Program {
     const calls = await withImpliedCalls(named, line);
     const asking = calls.filter(({ parsed }) => parsed.options.help !== undefined).map(({ fullName }) => fullName);
     this.#fmt = undefined;
-    if (calls.length === 0) return (await this.#answers()).noDuty(project);
-    if (asking.length > 0) return (await this.#answers()).aboutDuties(project, { help: "" }, asking);
+    if (calls.length === 0) return (await this.#info()).noDuty(project);
+    if (asking.length > 0) return (await this.#info()).aboutDuties(project, { help: "" }, asking);
 
     const layers = [options, calls.at(-1)!.parsed.options, project.settings.configOf(project.registry.root)];
     if (options.graph === undefined) this.#fmt = layers.map(({ run }) => run?.fmt).find(Boolean);
@@ -153,7 +155,7 @@ export class Program {
     return await new Watcher({ program: this.self.name, args: Deno.args, cwd }, project, this.#reporter).watch();
   }
 
-  async #answers(): Promise<Info> {
+  async #info(): Promise<Info> {
     const { Info } = await import("./info/info.ts");
     return new Info(this.self, this.#flags, this.#loader, this.#reporter);
   }

@@ -78,7 +78,7 @@ export async function runDuties(calls: readonly NamedDuty[], line: CommandLine):
   const invocation = new Invocation(planner, setup, reporter);
   catchStrays(invocation);
   watcher?.closed.then(() => invocation.fail(new Cancelled()));
-  const faults = await invocation.execute(requests, watcher?.parked);
+  const faults = await invocation.execute(requests, watcher?.onlyJobsLeft);
   for (const { error, duty } of faults) reporter.error(error, duty);
   if (options.keepGoing) summarise(faults, reporter);
   if (options.timings) {

@@ -39,7 +39,7 @@ export function splitAssignment(word: string): [name: string, value?: string] {
   return at < 0 ? [word] : [word.slice(0, at), word.slice(at + 1)];
 }
 
-export interface Use<F extends Spelling> {
+export interface FlagUse<F extends Spelling> {
   readonly flag: F;
   /** The spelling that was used. */
   readonly word: string;
@@ -51,13 +51,13 @@ export function flagsIn<F extends Spelling>(
   word: string,
   flags: readonly F[],
   normalise: (name: string) => string = String,
-): Use<F>[] | undefined {
+): FlagUse<F>[] | undefined {
   if (word.startsWith("--")) {
     const [name, value] = splitAssignment(word);
     const flag = flags.find(({ long }) => long.includes(normalise(name.slice(2))));
     return flag && [{ flag, word: name, value }];
   }
-  const uses: Use<F>[] = [];
+  const uses: FlagUse<F>[] = [];
   for (let i = 1; i < word.length; i++) {
     const flag = flags.find(({ short }) => short === word[i]);
     if (!flag) return undefined;
@@ -70,7 +70,11 @@ export function flagsIn<F extends Spelling>(
 }
 
 /** A flag's value: what is attached to it, else the next word, which is then taken from `words`. */
-export function takeValue({ flag, word, value }: Use<Spelling>, words: Words, exitCode: number): string | undefined {
+export function takeValue(
+  { flag, word, value }: FlagUse<Spelling>,
+  words: Words,
+  exitCode: number,
+): string | undefined {
   if (value !== undefined && !flag.value) throw new DutyError(`${word} takes no value`, exitCode);
   if (value !== undefined || !flag.value || flag.optional === "attached") return value;
   if (flag.optional) return words.next !== undefined && !looksLikeFlag(words.next) ? words.take() : undefined;

@@ -30,9 +30,9 @@ export interface System {
   which(program: string): string | undefined;
 }
 
-type Request = Pick<ProcessSpec, "command" | "shell" | "cwd" | "output" | "terminal" | "sheltered">;
+type LaunchRequest = Pick<ProcessSpec, "command" | "shell" | "cwd" | "output" | "terminal" | "sheltered">;
 
-export function planLaunch(request: Request, system: System): Launch {
+export function planLaunch(request: LaunchRequest, system: System): Launch {
   return system.os === "windows" ? onWindows(request, system) : onUnix(request, system);
 }
 
@@ -40,7 +40,7 @@ function inShell(shell: string, script: string): string[] {
   return dialectOf(shell) === "powershell" ? [shell, "-NoProfile", "-Command", script] : [shell, "-c", script];
 }
 
-function onUnix(request: Request, system: System): Launch {
+function onUnix(request: LaunchRequest, system: System): Launch {
   const { command, shell, output, terminal, sheltered } = request;
   const argv = typeof command === "string" ? inShell(shell, command) : command;
   // A session of its own keeps off every signal to the group, but would cost a command its /dev/tty.
@@ -84,7 +84,7 @@ function terminalScript({ size, echoFile }: TerminalSetup, os: string): string {
   ].filter(Boolean).join("; ");
 }
 
-function onWindows({ command, shell, cwd, output, terminal }: Request, { env, which }: System): Launch {
+function onWindows({ command, shell, cwd, output, terminal }: LaunchRequest, { env, which }: System): Launch {
   if (terminal) throw new DutyError("pty with fallback: false is not available on Windows");
   if (typeof command === "string") {
     if (dialectOf(shell) !== "cmd") return { argv: inShell(shell, command) };

@@ -3,13 +3,13 @@ import { DutyError, messageOf } from "../core/error.ts";
 import { isWindows, stat } from "../core/path.ts";
 import { ignore } from "../core/wait.ts";
 import { CommandEnvironment } from "./environment.ts";
-import { IGNORES_HANGUP } from "./hangup.ts";
+import { IGNORES_HANGUP } from "./process_table.ts";
 import { planLaunch } from "./launch.ts";
 import { newMark } from "./marks.ts";
 import { Pipes } from "./pipes.ts";
 import { Pty } from "./pty.ts";
 import type { ProcessSpec, Runner, RunningProcess, StopRequest } from "./runner.ts";
-import type { Root } from "./tree.ts";
+import type { RootProcess } from "./tree.ts";
 import { which } from "./which.ts";
 
 /** The program does not exist (127) or cannot be executed (126). */
@@ -27,16 +27,16 @@ export class LocalRunner implements Runner {
   }
 }
 
-type Tree = Pick<RunningProcess, "stop">;
+type StoppableTree = Pick<RunningProcess, "stop">;
 
 class LocalProcess implements RunningProcess {
   readonly pid: number;
   readonly stdin?: WritableStream<Uint8Array>;
   readonly exited: Promise<number>;
   readonly #child: Deno.ChildProcess;
-  readonly #root: Root;
+  readonly #root: RootProcess;
   hasExited = false;
-  #tree?: Promise<Tree>;
+  #tree?: Promise<StoppableTree>;
   #stopping?: Promise<void>;
 
   constructor(spec: ProcessSpec) {
@@ -75,7 +75,7 @@ class LocalProcess implements RunningProcess {
   }
 }
 
-async function treeOf(root: Root): Promise<Tree> {
+async function treeOf(root: RootProcess): Promise<StoppableTree> {
   if (isWindows) return new (await import("./windows_tree.ts")).WindowsTree(root);
   return new (await import("./tree.ts")).ProcessTree(root);
 }

@@ -1,7 +1,10 @@
 // What lets duty know processes again in the process table.
 
-/** How the script of a witness begins. A process that has a witness for a child is a duty that handles signals. */
-export const WITNESS_OPENING = ": duty-witness;";
+/**
+ * How the script of a `GroupSignalProbe` begins. A process with such a child is a duty that handles signals. Nested
+ * duties may be of any version, so the text cannot change.
+ */
+export const PROBE_OPENING = ": duty-witness;";
 
 /** What one command's descendants will be known by. They inherit it in their environment. */
 export function newMark(): string {

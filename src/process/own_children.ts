@@ -1,6 +1,6 @@
 import { newMark } from "./marks.ts";
 import type { StopRequest } from "./runner.ts";
-import { nextSnapshot } from "./snapshot.ts";
+import { nextSnapshot } from "./process_snapshot.ts";
 import { ProcessTree } from "./tree.ts";
 
 /** Ends the processes that a duty's code has started by itself, with their trees. One that has left the group is spared. */

@@ -17,6 +17,18 @@ export interface ProcessInfo {
   commandLine(): string;
 }
 
+/**
+ * Whether duty was started with SIGHUP ignored, as `nohup` does. Only Linux tells.
+ *
+ * Deno undoes that as soon as any signal gets a listener, for duty and for its commands. So it is read first of all, and
+ * duty then ignores the signal by hand.
+ */
+export const IGNORES_HANGUP: boolean = Deno.build.os === "linux" &&
+  /^SigIgn:.*[13579bdf]$/m.test(readProc("self/status"));
+
+/** `listProcesses` and all that it refers to, for a thread that gets its code as text. */
+export const TABLE_FUNCTIONS = [listProcesses, parsePs, fromProc, holdsInterrupt, statFields, readProc] as const;
+
 export function listProcesses(): ProcessInfo[] {
   if (Deno.build.os === "linux") return fromProc();
   const args = ["-axww", Deno.build.os === "darwin" ? "-E" : "-e", "-o", "pid=,ppid=,pgid=,state=,lstart=,command="];
@@ -27,7 +39,7 @@ export function listProcesses(): ProcessInfo[] {
 
 /** The pid that was given out last, or 0 where the system does not tell. */
 export function newestPid(): number {
-  return Number(read("/proc/loadavg").split(" ")[4] ?? 0);
+  return Number(readProc("loadavg").split(" ")[4] ?? 0);
 }
 
 export function parsePs(text: string): ProcessInfo[] {
@@ -60,8 +72,8 @@ function fromProc(): ProcessInfo[] {
       // The masks of the signals that it blocks, ignores and catches.
       diesOfInterrupt: !fields.slice(29, 32).some(holdsInterrupt),
       hidesEnvironment: false,
-      environment: () => read(`/proc/${name}/environ`),
-      commandLine: () => read(`/proc/${name}/cmdline`).replaceAll("\0", " "),
+      environment: () => readProc(`${name}/environ`),
+      commandLine: () => readProc(`${name}/cmdline`).replaceAll("\0", " "),
     };
   });
 }
@@ -72,13 +84,13 @@ function holdsInterrupt(mask: string): boolean {
 
 /** The fields of proc_pid_stat(5) from the third on. The second is a name that may hold spaces and brackets. */
 export function statFields(pid: string): string[] {
-  const text = read(`/proc/${pid}/stat`);
+  const text = readProc(`${pid}/stat`);
   return text.slice(text.lastIndexOf(")") + 2).split(" ");
 }
 
-function read(path: string): string {
+function readProc(name: string): string {
   try {
-    return Deno.readTextFileSync(path);
+    return Deno.readTextFileSync(`/proc/${name}`);
   } catch {
     return ""; // It has just ended, or is another user's.
   }

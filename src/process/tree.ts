@@ -1,7 +1,7 @@
 import { after, ignore, settlesWithin } from "../core/wait.ts";
 import { newestPid, type ProcessInfo } from "./process_table.ts";
 import type { StopRequest } from "./runner.ts";
-import { type Birth, nextSnapshot, type Snapshot } from "./snapshot.ts";
+import { nextSnapshot, type ProcessSnapshot, type ProcessStart } from "./process_snapshot.ts";
 
 const GRACE_SECONDS = 2;
 /** What each duty in the tree gets for its clean-ups, after a timeout or a failure. */
@@ -13,14 +13,14 @@ const SHELL_WITHOUT_TRAP = /^\/bin\/sh -c(?= )(?!.*(\b(trap|source|eval)\b|[\s;&
 const POLL_SECONDS = 0.02;
 
 /** The process that duty itself has started for a command. */
-export interface Root extends Birth {
+export interface RootProcess extends ProcessStart {
   readonly mark: string;
   readonly status: Promise<unknown>;
   isRunning(): boolean;
 }
 
 /** A tree at one moment. */
-interface Members {
+interface TreeMembers {
   readonly all: readonly ProcessInfo[];
   readonly duties: readonly ProcessInfo[];
   /** All but what those duties have started, which they stop themselves. */
@@ -36,13 +36,13 @@ interface Members {
  */
 export class ProcessTree {
   readonly #startOfKnown = new Map<number, string>();
-  readonly #beyondReach = new Set<number>();
-  #isPatient = false;
+  readonly #unsignallable = new Set<number>();
+  #waitsForever = false;
 
-  constructor(private readonly root: Root) {}
+  constructor(private readonly root: RootProcess) {}
 
   async stop({ signal, delivered = false, patient = false }: StopRequest): Promise<void> {
-    this.#isPatient ||= patient;
+    this.#waitsForever ||= patient;
     if (signal === "SIGINT") await this.#interrupt(delivered);
     else if (signal !== "SIGKILL") await this.#terminate(signal, delivered);
     await this.#waitFor(({ all }) => {
@@ -56,15 +56,15 @@ export class ProcessTree {
     if (!await settlesWithin(this.root.status, SHELL_SECONDS)) await this.#interruptMissedChildren();
     await this.root.status;
     // A shell makes `job &` deaf to Ctrl-C. Anything else that is left may still be cleaning up.
-    const members = await this.#look();
+    const members = await this.#readMembers();
     this.#send("SIGTERM", members.direct.filter((member) => member.ignoresInterrupt));
     await this.#waitForDuties(members);
-    if (!await this.#empties()) await this.#terminate("SIGTERM", false);
+    if (!await this.#waitUntilEmpty()) await this.#terminate("SIGTERM", false);
   }
 
   /** A shell that gets SIGINT just before it starts a program puts it off, and waits for one that never had it. */
   async #interruptMissedChildren(): Promise<void> {
-    const { direct } = await this.#look();
+    const { direct } = await this.#readMembers();
     const root = direct.find(({ pid }) => pid === this.root.pid);
     if (!root || !SHELL_WITHOUT_TRAP.test(root.commandLine())) return;
     this.#send("SIGINT", direct.filter(({ parent, diesOfInterrupt }) => parent === root.pid && diesOfInterrupt));
@@ -76,14 +76,14 @@ export class ProcessTree {
       await this.#waitForDuties(members);
       // What those duties have left behind has had no signal yet.
       const signalled = new Set(members.direct.map(({ pid }) => pid));
-      this.#send(signal, (await this.#look()).direct.filter(({ pid }) => !signalled.has(pid)));
+      this.#send(signal, (await this.#readMembers()).direct.filter(({ pid }) => !signalled.has(pid)));
     }
-    await this.#empties();
+    await this.#waitUntilEmpty();
   }
 
   /** Gives each process the signal once, and returns the tree as it was before. */
-  async #passOn(signal: Deno.Signal, delivered: boolean): Promise<Members> {
-    const members = await this.#look();
+  async #passOn(signal: Deno.Signal, delivered: boolean): Promise<TreeMembers> {
+    const members = await this.#readMembers();
     // A command such as `timeout` leaves the group, and misses what was sent to it.
     const hasLeft = ({ pid, group }: ProcessInfo) => pid === this.root.pid && group !== members.ownGroup;
     if (delivered) this.#send(signal, members.direct.filter(hasLeft));
@@ -96,7 +96,7 @@ export class ProcessTree {
     const newestAtSignal = new Map<number, number>();
     const isLatecomer = ({ pid, parent }: ProcessInfo) =>
       !newestAtSignal.has(pid) && pid <= (newestAtSignal.get(parent) ?? 0);
-    for (let next = members; next.length > 0; next = (await this.#look()).direct.filter(isLatecomer)) {
+    for (let next = members; next.length > 0; next = (await this.#readMembers()).direct.filter(isLatecomer)) {
       for (const member of next) {
         newestAtSignal.set(member.pid, newestPid());
         this.#send(signal, [member]);
@@ -104,22 +104,22 @@ export class ProcessTree {
     }
   }
 
-  async #waitForDuties({ duties }: Members): Promise<void> {
+  async #waitForDuties({ duties }: TreeMembers): Promise<void> {
     if (duties.length === 0) return;
-    const seconds = this.#isPatient ? undefined : NESTED_DUTY_SECONDS * duties.length;
+    const seconds = this.#waitsForever ? undefined : NESTED_DUTY_SECONDS * duties.length;
     await this.#waitFor((members) => members.duties.length === 0, seconds);
   }
 
-  #empties(): Promise<boolean> {
+  #waitUntilEmpty(): Promise<boolean> {
     return this.#waitFor(({ all }) => all.length === 0, GRACE_SECONDS);
   }
 
   /** Says whether the condition came to hold in time. */
-  async #waitFor(holds: (members: Members) => boolean, seconds: number | undefined): Promise<boolean> {
+  async #waitFor(holds: (members: TreeMembers) => boolean, seconds: number | undefined): Promise<boolean> {
     const timeUp = new AbortController();
     const callOff = seconds === undefined ? ignore : after(seconds, () => timeUp.abort());
     try {
-      for (let members = await this.#look(); !holds(members); members = await this.#look(POLL_SECONDS)) {
+      for (let members = await this.#readMembers(); !holds(members); members = await this.#readMembers(POLL_SECONDS)) {
         if (timeUp.signal.aborted) return false;
       }
       return true;
@@ -128,18 +128,18 @@ export class ProcessTree {
     }
   }
 
-  async #look(withinSeconds = 0): Promise<Members> {
+  async #readMembers(withinSeconds = 0): Promise<TreeMembers> {
     const snapshot = await nextSnapshot(withinSeconds);
     const found = [...snapshot.withDescendants(this.#recognised(snapshot))];
     for (const { pid, started } of found) this.#startOfKnown.set(pid, started);
-    const all = found.filter(({ pid }) => !this.#beyondReach.has(pid));
+    const all = found.filter(({ pid }) => !this.#unsignallable.has(pid));
     const duties = all.filter((member) => snapshot.isDuty(member));
     const theirs = snapshot.withDescendants(duties.flatMap(({ pid }) => snapshot.childrenOf(pid)));
     const direct = all.filter((member) => !theirs.has(member));
     return { all, duties, direct, ownGroup: snapshot.get(Deno.pid)?.group };
   }
 
-  *#recognised(snapshot: Snapshot): Generator<ProcessInfo> {
+  *#recognised(snapshot: ProcessSnapshot): Generator<ProcessInfo> {
     const root = this.root.isRunning() && snapshot.get(this.root.pid);
     if (root) yield root;
     for (const [pid, started] of this.#startOfKnown) {
@@ -147,7 +147,7 @@ export class ProcessTree {
       if (process?.started === started) yield process;
     }
     yield* snapshot.marked(this.root.mark);
-    if (Deno.build.os === "darwin") yield* snapshot.unmarkedOrphans(Deno.pid, this.root, this.#isPatient);
+    if (Deno.build.os === "darwin") yield* snapshot.unmarkedOrphans(Deno.pid, this.root, this.#waitsForever);
   }
 
   #send(signal: Deno.Signal, members: readonly ProcessInfo[]): void {
@@ -155,7 +155,7 @@ export class ProcessTree {
       try {
         Deno.kill(pid, signal);
       } catch {
-        this.#beyondReach.add(pid); // Gone already, or running as another user.
+        this.#unsignallable.add(pid); // Gone already, or running as another user.
       }
     }
   }

@@ -1,7 +1,7 @@
 import { settlesWithin } from "../core/wait.ts";
 import { type Launch, taskkill } from "./launch.ts";
 import type { StopRequest } from "./runner.ts";
-import type { Root } from "./tree.ts";
+import type { RootProcess } from "./tree.ts";
 
 const POLL_SECONDS = 1;
 
@@ -18,7 +18,7 @@ const LIST: Launch = {
 
 /** A command and all that it started, on Windows, where the only signal is the console's own. */
 export class WindowsTree {
-  constructor(private readonly root: Root) {}
+  constructor(private readonly root: RootProcess) {}
 
   async stop({ signal, delivered }: StopRequest): Promise<void> {
     if (signal === "SIGINT" && delivered) await this.#untilWorkHasEnded();

@@ -1,6 +1,6 @@
 import { DutyError, messageOf } from "../core/error.ts";
 import { loadPackage } from "../runtime/load_package.ts";
-import type { Entry, Format } from "./report.ts";
+import type { Format, ReportEntry } from "./report.ts";
 import { PLAIN, type Style } from "./terminal/style.ts";
 
 /** Compiles a user's template. A trial run makes its faults show before any command does. */
@@ -10,7 +10,7 @@ export async function customFormat(source: string, style: Style): Promise<Format
     .addFilter("indent", indent)
     .addFilter("repeat", (text: string, count: number) => text.repeat(count));
   const template = new nunjucks.Template(applyTags(fromJinja(source), style), environment);
-  const format = (entry: Entry): string[] => {
+  const format = (entry: ReportEntry): string[] => {
     try {
       const text = template.render(variables(entry, source.includes("output")));
       return [text === "" || text.endsWith("\n") ? text : `${text}\n`];
@@ -34,7 +34,7 @@ export async function customFormat(source: string, style: Style): Promise<Format
 }
 
 /** The output is one string here, and may be huge, so it is read only for a template that `needsOutput`. */
-function variables(entry: Entry, needsOutput: boolean): Record<string, unknown> {
+function variables(entry: ReportEntry, needsOutput: boolean): Record<string, unknown> {
   const { command, title, owner, code, status, number, nofail, quiet } = entry;
   const success = status === "passed" || status === "skipped";
   const failure = !success && status !== "stopped";

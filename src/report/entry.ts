@@ -1,4 +1,4 @@
-import { type Entry, nameOf, type Report, type ReportOptions } from "./report.ts";
+import { nameOf, type Report, type ReportEntry, type ReportOptions } from "./report.ts";
 import { SECRETS } from "./secrets.ts";
 import { harmless, harmlessPieces } from "./terminal/controls.ts";
 
@@ -6,7 +6,11 @@ import { harmless, harmlessPieces } from "./terminal/controls.ts";
  * Makes a report fit to print. Secrets go before any format can escape, cut or change them. For a terminal, so do the
  * codes that would leave it in another state.
  */
-export function entryFor(report: Report, options: ReportOptions & { number: number }, forTerminal: boolean): Entry {
+export function entryFor(
+  report: Report,
+  options: ReportOptions & { number: number },
+  forTerminal: boolean,
+): ReportEntry {
   const { owner, number, nofail = false, quiet = false } = options;
   const safe = (text: string) => SECRETS.mask(forTerminal ? harmless(text) : text);
   const safePieces = (pieces: Iterable<string>) => SECRETS.maskPieces(forTerminal ? harmlessPieces(pieces) : pieces);

@@ -2,7 +2,7 @@ import type { StreamName } from "../process/runner.ts";
 import type { annotation } from "./github.ts";
 import type { LiveOutput } from "./live.ts";
 import { pretty } from "./pretty.ts";
-import type { Entry, Format, ReportOptions } from "./report.ts";
+import type { Format, ReportEntry, ReportOptions } from "./report.ts";
 import type { TapStream } from "./tap.ts";
 import { PLAIN, type Style, styleFor } from "./terminal/style.ts";
 import type { Terminal } from "./terminal/terminal.ts";
@@ -33,7 +33,7 @@ export class Formats {
     return fmt === "tap" ? this.tap!.nextNumber() : ++this.#count;
   }
 
-  print(entry: Entry, fmt = "pretty"): void {
+  print(entry: ReportEntry, fmt = "pretty"): void {
     if (fmt === "tap") this.tap!.add(entry);
     else this.#print(entry, this.#renderers.get(fmt)!(entry), fmt === "pretty");
   }
@@ -87,7 +87,7 @@ export class Formats {
     this.terminal.rewriteLog = outsideTap;
   }
 
-  #print(entry: Entry, rendered: Iterable<string>, fold: boolean): void {
+  #print(entry: ReportEntry, rendered: Iterable<string>, fold: boolean): void {
     this.terminal.print("stdout", this.#actions?.forActions(entry, rendered, fold) ?? rendered);
   }
 }

@@ -1,5 +1,5 @@
 // GitHub Actions reads lines such as `::error::…` in a step's output as workflow commands.
-import type { Entry } from "./report.ts";
+import type { ReportEntry } from "./report.ts";
 import { withoutColour } from "./terminal/style.ts";
 
 const LONG_OUTPUT_LINES = 30;
@@ -15,7 +15,7 @@ export function inert(lines: string): string {
 }
 
 /** A rendered report, made inert, with all but its first line in a collapsible group if it is long. */
-export function* forActions({ name }: Entry, rendered: Iterable<string>, fold: boolean): Generator<string> {
+export function* forActions({ name }: ReportEntry, rendered: Iterable<string>, fold: boolean): Generator<string> {
   const pieces = Iterator.from(rendered);
   yield inert(pieces.next().value ?? "");
   const { start, isLong } = readAhead(pieces);

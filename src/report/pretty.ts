@@ -1,8 +1,8 @@
-import { type Entry, indented, shownOutput } from "./report.ts";
+import { indented, type ReportEntry, shownOutput } from "./report.ts";
 import type { Style } from "./terminal/style.ts";
 
 /** One line for a command, and below it the output if it failed. */
-export function* pretty(entry: Entry, style: Style): Generator<string> {
+export function* pretty(entry: ReportEntry, style: Style): Generator<string> {
   yield `${headline(entry, style)}\n`;
   const output = shownOutput(entry);
   if (!output) return;
@@ -10,7 +10,7 @@ export function* pretty(entry: Entry, style: Style): Generator<string> {
   yield* indented(output, "  ");
 }
 
-function headline({ name, status, code, note, error }: Entry, style: Style): string {
+function headline({ name, status, code, note, error }: ReportEntry, style: Style): string {
   if (status === "stopped") return style.dim(`⊘ ${name}: stopped`);
   if (status.startsWith("cancelled")) return style.dim(`⊘ ${name}: cancelled`);
   const remark = note ? ` ${style.dim(note)}` : "";

@@ -30,7 +30,7 @@ export interface ReportOptions {
 }
 
 /** A report with the options that shape it. It holds no secret. */
-export interface Entry extends Report {
+export interface ReportEntry extends Report {
   /** What a built-in format calls it. */
   readonly name: string;
   readonly title?: string;
@@ -41,7 +41,7 @@ export interface Entry extends Report {
 }
 
 /** Renders an entry as whole lines, in pieces. */
-export type Format = (entry: Entry) => Iterable<string>;
+export type Format = (entry: ReportEntry) => Iterable<string>;
 
 /** A command's title or text, after the name of its duty if there is one to give. */
 export function nameOf(text: string, duty: string | undefined): string {
@@ -49,7 +49,7 @@ export function nameOf(text: string, duty: string | undefined): string {
 }
 
 /** The output that a built-in format shows for `entry`, if any. */
-export function shownOutput({ status, quiet, unseen }: Entry): Iterable<string> | undefined {
+export function shownOutput({ status, quiet, unseen }: ReportEntry): Iterable<string> | undefined {
   return !quiet && (status === "failed" || status === "cancelled with output") ? unseen?.() : undefined;
 }
 

@@ -6,7 +6,7 @@ import { Formats } from "./formats.ts";
 import type { Report, ReportOptions } from "./report.ts";
 import { SECRETS } from "./secrets.ts";
 import type { SlotWaits } from "./slot_waits.ts";
-import type { AskOptions } from "./terminal/questions.ts";
+import type { PromptOptions } from "./terminal/questions.ts";
 import type { Style } from "./terminal/style.ts";
 import { Terminal } from "./terminal/terminal.ts";
 
@@ -121,7 +121,7 @@ export class Reporter {
   }
 
   /** Asks on the terminal, once earlier questions have their answers. Rejects with the reason of `signal`. */
-  async ask(question: string, options: AskOptions, signal: AbortSignal): Promise<string> {
+  async ask(question: string, options: PromptOptions, signal: AbortSignal): Promise<string> {
     return await (await import("./terminal/questions.ts")).ask(question, options, signal);
   }
 

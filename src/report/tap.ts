@@ -1,4 +1,4 @@
-import { type Entry, indented, shownOutput } from "./report.ts";
+import { indented, type ReportEntry, shownOutput } from "./report.ts";
 
 /** The lines that a harness acts on. It passes over all others. */
 const MEANINGFUL = /^(?=(?:not )?ok\b|\d+\.\.\d|[ \t]*Bail out!|TAP version|pragma [+-]|[ \t]+---)/gim;
@@ -22,18 +22,18 @@ export function outsideTap(text: string, atLineStart = true): string {
  * points wait until the run's outcome is known.
  */
 export class TapStream {
-  readonly #waiting: Entry[] = [];
+  readonly #waiting: ReportEntry[] = [];
   #count = 0;
   #hasFailed = false;
   #showsFailure = false;
 
-  constructor(private readonly print: (entry: Entry, rendered: Iterable<string>) => void) {}
+  constructor(private readonly print: (entry: ReportEntry, rendered: Iterable<string>) => void) {}
 
   nextNumber(): number {
     return ++this.#count;
   }
 
-  add(entry: Entry): void {
+  add(entry: ReportEntry): void {
     this.#waiting.push(entry);
     const isInDoubt = this.#waiting[0].status === "failed" && this.#waiting[0].error !== undefined;
     if (!isInDoubt || this.#hasFailed) this.#release();
@@ -76,7 +76,7 @@ export class TapStream {
     }
   }
 
-  #directiveOf({ status, error }: Entry): string | undefined {
+  #directiveOf({ status, error }: ReportEntry): string | undefined {
     if (status === "passed") return undefined;
     if (status === "skipped") return "SKIP";
     if (status !== "failed") return status === "stopped" ? "SKIP stopped" : "SKIP cancelled";
@@ -86,7 +86,7 @@ export class TapStream {
 }
 
 /** One test point, with a failure's output in a YAML block. */
-function* testPoint(entry: Entry, directive: string | undefined): Generator<string> {
+function* testPoint(entry: ReportEntry, directive: string | undefined): Generator<string> {
   const { status, number, title, command, note } = entry;
   // An unescaped `# TODO` in a title would turn a failure into a pass.
   const name = entry.name.trim().replace(/[\\#]/g, "\\$&").replace(/\s*[\r\n]\s*/g, " ");

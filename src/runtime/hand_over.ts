@@ -21,7 +21,7 @@ export interface RunningProgram {
   readonly start: { cwd: string; env: Readonly<Record<string, string>> };
 }
 
-export interface Warner {
+export interface WarningSink {
   warn(message: string): void;
 }
 
@@ -30,7 +30,7 @@ export async function handOver(
   [dutyfile, ...members]: readonly string[],
   imports: Imports,
   program: RunningProgram,
-  reporter: Warner,
+  reporter: WarningSink,
 ): Promise<number | undefined> {
   const project = projectOf(dirname(dutyfile));
   const scopes = scopesOf(members, project);

@@ -1,13 +1,13 @@
 // How a run tells the `--watch` above it that a command has Ctrl-C to itself: a file that is empty while none has.
 import { attempt } from "../core/error.ts";
 
-const VARIABLE = "DUTY_CTRL_C_LOAN";
+const VARIABLE = "DUTY_CTRL_C_OWNER";
 
 /** The run's end. */
-export function announceLoan(isLent: boolean): void {
+export function announceCtrlCOwner(isCommandOwner: boolean): void {
   const path = Deno.env.get(VARIABLE);
   try {
-    if (path) Deno.writeTextFileSync(path, isLent ? "lent" : "", { create: false });
+    if (path) Deno.writeTextFileSync(path, isCommandOwner ? "command" : "", { create: false });
   } catch { /* Whoever asked has gone. */ }
 }
 
@@ -21,7 +21,7 @@ export class CtrlCOwnerFile implements Disposable {
     return this.#path ? { [VARIABLE]: this.#path } : {};
   }
 
-  get isLent(): boolean {
+  get isCommandOwner(): boolean {
     return !!attempt(() => Deno.statSync(this.#path!).size);
   }
 

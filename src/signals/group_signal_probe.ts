@@ -1,6 +1,6 @@
 import type { StopSignal } from "../core/error.ts";
 import { ignore } from "../core/wait.ts";
-import { WITNESS_OPENING } from "../process/marks.ts";
+import { PROBE_OPENING } from "../process/marks.ts";
 import { STOP_SIGNALS } from "./listener.ts";
 
 const NEWLINE = Uint8Array.of(10);
@@ -8,12 +8,12 @@ const NEWLINE = Uint8Array.of(10);
 /** Prints the name of each signal, and answers each line that it reads with the end of a line. */
 function script(signals: readonly StopSignal[]): string {
   const traps = signals.map((signal) => `trap 'printf "${signal} "; again=1' ${signal.slice(3)}; `).join("");
-  return `${WITNESS_OPENING} ${traps}trap '' TSTP TTIN TTOU${signals.includes("SIGHUP") ? "" : " HUP"}
+  return `${PROBE_OPENING} ${traps}trap '' TSTP TTIN TTOU${signals.includes("SIGHUP") ? "" : " HUP"}
 while again=; do if read _; then echo; elif [ -z "$again" ]; then exit; fi; done`;
 }
 
-/** What to start as the witness. Windows needs none, since a console sends its signals to all of its processes. */
-export function witnessCommand(os: string, signals: readonly StopSignal[]): string[] | undefined {
+/** What to start as the probe. Windows needs none, since a console sends its signals to all of its processes. */
+export function probeCommand(os: string, signals: readonly StopSignal[]): string[] | undefined {
   return os === "windows" ? undefined : ["/bin/sh", "-c", script(signals)];
 }
 
@@ -26,8 +26,8 @@ export function witnessCommand(os: string, signals: readonly StopSignal[]): stri
 export class GroupSignalProbe {
   #child = start();
   #unclaimed: string[] = [];
-  #lastQuestion = Promise.resolve();
-  #nextQuestion?: Promise<void>;
+  #lastUpdate = Promise.resolve();
+  #nextUpdate?: Promise<void>;
 
   get isPresent(): boolean {
     return this.#child !== undefined;
@@ -40,12 +40,12 @@ export class GroupSignalProbe {
 
   /** Learns of every signal that the group has had by now. All who wait for their turn share one question. */
   update(): Promise<void> {
-    this.#nextQuestion ??= this.#lastQuestion.then(() => {
-      this.#nextQuestion = undefined;
+    this.#nextUpdate ??= this.#lastUpdate.then(() => {
+      this.#nextUpdate = undefined;
       return this.#ask();
     });
-    this.#lastQuestion = this.#nextQuestion;
-    return this.#nextQuestion;
+    this.#lastUpdate = this.#nextUpdate;
+    return this.#nextUpdate;
   }
 
   /** How often the group has had `signal` since this was last asked. */
@@ -63,13 +63,13 @@ export class GroupSignalProbe {
   }
 
   /** Ends the shell, and says whether there was one to wait for. */
-  async dismiss(): Promise<boolean> {
+  async stop(): Promise<boolean> {
     const child = this.#child;
     const wasAlive = this.#send("SIGKILL");
     this.#child = undefined;
     if (!child) return false;
     child.ref();
-    await this.#lastQuestion;
+    await this.#lastUpdate;
     await release(child);
     return wasAlive;
   }
@@ -119,7 +119,7 @@ async function release(child: Deno.ChildProcess): Promise<Deno.CommandStatus> {
 }
 
 function start(): Deno.ChildProcess | undefined {
-  const [program, ...args] = witnessCommand(Deno.build.os, STOP_SIGNALS) ?? [];
+  const [program, ...args] = probeCommand(Deno.build.os, STOP_SIGNALS) ?? [];
   if (!program) return undefined;
   try {
     const streams = { stdin: "piped", stdout: "piped", stderr: "null" } as const;

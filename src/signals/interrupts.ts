@@ -1,7 +1,7 @@
 import { Interrupted } from "../core/error.ts";
 import { sleep } from "../core/wait.ts";
 import { passToOwnChildren } from "./forwarding.ts";
-import { announceLoan } from "./ctrl_c_owner_file.ts";
+import { announceCtrlCOwner } from "./ctrl_c_owner_file.ts";
 import { type ReceivedSignal, receiver } from "./receiver.ts";
 
 /** What signals mean to one invocation: the first asks work to stop, and each later one kills what is running. */
@@ -11,8 +11,8 @@ export class Interrupts {
   #again = new AbortController();
   #isListening = false;
   #releaseCleanUps?: () => void;
-  /** Commands that have Ctrl-C to themselves. It is the process's, whichever invocation has lent it. */
-  static #borrowers = 0;
+  /** Commands that have Ctrl-C to themselves. It is the process's, whichever invocation has given it away. */
+  static #ctrlCOwners = 0;
 
   /** Aborts at the first signal, with an `Interrupted`. */
   get first(): AbortSignal {
@@ -66,14 +66,14 @@ export class Interrupts {
 
   /** Until it is disposed, the terminal's Ctrl-C is a command's own affair and does not stop the run. */
   lendCtrlC(): Disposable {
-    if (Interrupts.#borrowers === 0) announceLoan(true);
-    Interrupts.#borrowers++;
-    const loan = new DisposableStack();
-    loan.defer(() => {
-      Interrupts.#borrowers--;
-      if (Interrupts.#borrowers === 0) announceLoan(false);
+    if (Interrupts.#ctrlCOwners === 0) announceCtrlCOwner(true);
+    Interrupts.#ctrlCOwners++;
+    const ownership = new DisposableStack();
+    ownership.defer(() => {
+      Interrupts.#ctrlCOwners--;
+      if (Interrupts.#ctrlCOwners === 0) announceCtrlCOwner(false);
     });
-    return loan;
+    return ownership;
   }
 
   /** Takes a turn of the event loop at least, in which a rejection that nobody handles comes to light. */
@@ -84,7 +84,7 @@ export class Interrupts {
   }
 
   #receive({ signal, toGroup }: ReceivedSignal): void {
-    if (signal === "SIGINT" && toGroup && Interrupts.#borrowers > 0) return;
+    if (signal === "SIGINT" && toGroup && Interrupts.#ctrlCOwners > 0) return;
     if (!this.first.aborted) return this.#first.abort(new Interrupted(signal, toGroup));
     // A closing terminal sends SIGHUP more than once, and nobody is there to insist.
     if (signal === "SIGHUP") return;

@@ -7,17 +7,17 @@
 // - A signal that is counted and then not handled is raised again by the listener, and ends the process.
 import type { StopSignal } from "../core/error.ts";
 import { settlesWithin, sleep } from "../core/wait.ts";
-import { type Host, Listener } from "./listener.ts";
+import { Listener, type Thread } from "./listener.ts";
 import { GroupSignalProbe } from "./group_signal_probe.ts";
 
 /** `deno task` and `npm run` pass on a signal that duty has had with its group already, within this time. */
-const ECHO_MS = 1000;
+const FORWARDED_MS = 1000;
 /** `timeout` sends its SIGTERM twice, to duty and to the group, within this time. */
 const DOUBLE_TERM_MS = 50;
-/** A signal that the witness has had reaches the listener within this time, or was not meant for duty. */
+/** A signal that the probe has had reaches the listener within this time, or was not meant for duty. */
 const LAG_SECONDS = 2;
 /** A listener on the main thread hears nothing while that is at work. After this long it is given a turn. */
-const DEAF_MS = 10;
+const MAX_BLOCKED_MS = 10;
 
 export interface ReceivedSignal {
   readonly signal: StopSignal;
@@ -27,12 +27,12 @@ export interface ReceivedSignal {
 
 type Subscriber = (received: ReceivedSignal) => void;
 
-let host: Host = "node worker";
+let thread: Thread = "node worker";
 let shared: Receiver | undefined;
 
 /** The process's receiver. Its listener stays for good where it is first put. */
 export function receiver(): Receiver {
-  shared ??= new Receiver(host);
+  shared ??= new Receiver(thread);
   return shared;
 }
 
@@ -42,52 +42,52 @@ export function receiverIfAny(): Receiver | undefined {
 
 /** Says that this process is the program, which shows no prompt before it has a receiver, and ends by `Deno.exit`. */
 export function declareProgram(): void {
-  host = "web worker";
+  thread = "web worker";
 }
 
 export function isProgram(): boolean {
-  return host !== "node worker";
+  return thread !== "node worker";
 }
 
 /** Says that the program will run no code of the user's. Returns whether it then listens on its main thread. */
 export function declareNoUserCode(): boolean {
   // A script may run code at any time.
-  if (host === "web worker" && !shared) host = "main thread";
-  return host === "main thread";
+  if (thread === "web worker" && !shared) thread = "main thread";
+  return thread === "main thread";
 }
 
 export class Receiver {
   readonly listener: Listener;
   hasGroupBeenInterrupted = false;
   readonly #subscribers = new Set<Subscriber>();
-  #witness?: GroupSignalProbe;
+  #probe?: GroupSignalProbe;
   #queue = Promise.resolve();
   #nextHandled = Promise.withResolvers<void>();
   #lastTurn = 0;
   #last?: ReceivedSignal & { readonly time: number };
 
-  constructor(host: Host) {
-    this.listener = new Listener(host, (signal) => {
+  constructor(thread: Thread) {
+    this.listener = new Listener(thread, (signal) => {
       this.#queue = this.#queue.then(() => this.#handle(signal));
     });
   }
 
   /** Whether the process is the program, and its last run has ended. */
   get isProgramOver(): boolean {
-    return this.listener.host !== "node worker" && this.#subscribers.size === 0;
+    return this.listener.thread !== "node worker" && this.#subscribers.size === 0;
   }
 
   /** Whether a signal may have come that the subscribers have yet to hear of. */
   get isBehind(): boolean {
-    const { isAhead, host } = this.listener;
-    return isAhead || (host === "main thread" && performance.now() - this.#lastTurn > DEAF_MS);
+    const { hasPending, thread } = this.listener;
+    return hasPending || (thread === "main thread" && performance.now() - this.#lastTurn > MAX_BLOCKED_MS);
   }
 
   /** `subscriber` hears of every signal from now on, once. */
   subscribe(subscriber: Subscriber): void {
     if (this.#subscribers.size === 0) {
       this.listener.listen();
-      this.#witness = new GroupSignalProbe();
+      this.#probe = new GroupSignalProbe();
       this.#lastTurn = performance.now();
     }
     this.#subscribers.add(subscriber);
@@ -99,23 +99,23 @@ export class Receiver {
     this.#subscribers.delete(subscriber);
     if (this.#subscribers.size > 0) return await sleep(0);
     this.listener.release();
-    // Waiting for the witness is such a turn, and costs less than the shortest timer.
-    if (!await this.#witness?.dismiss()) await sleep(0);
+    // Waiting for the probe is such a turn, and costs less than the shortest timer.
+    if (!await this.#probe?.stop()) await sleep(0);
   }
 
   /** Resolves once the signals that have been counted have taken effect. */
   async catchUp(): Promise<void> {
-    while (this.isBehind) await (this.listener.isAhead ? this.#untilHandled() : this.#giveTurn());
+    while (this.isBehind) await (this.listener.hasPending ? this.#untilHandled() : this.#giveTurn());
   }
 
   /** As `catchUp`, and also for each signal that the group has had by now. A child can die of it before it is counted. */
   async flush(): Promise<void> {
-    const witness = this.#witness;
+    const probe = this.#probe;
     const askedAt = performance.now();
-    await witness?.update();
-    if (witness?.isPresent) this.#lastTurn = Math.max(this.#lastTurn, askedAt);
-    while (witness?.hasUnclaimed && !this.listener.isAhead) {
-      if (!await this.#untilHandled()) witness.forget();
+    await probe?.update();
+    if (probe?.isPresent) this.#lastTurn = Math.max(this.#lastTurn, askedAt);
+    while (probe?.hasUnclaimed && !this.listener.hasPending) {
+      if (!await this.#untilHandled()) probe.forget();
     }
     await this.catchUp();
   }
@@ -133,8 +133,8 @@ export class Receiver {
   }
 
   async #handle(signal: StopSignal): Promise<void> {
-    // Two signals in quick succession may arrive as one. The witness has counted them.
-    const timesToGroup = await this.#witness?.claim(signal) ?? 0;
+    // Two signals in quick succession may arrive as one. The probe has counted them.
+    const timesToGroup = await this.#probe?.claim(signal) ?? 0;
     for (let i = 0; i < Math.max(timesToGroup, 1); i++) this.#publish({ signal, toGroup: timesToGroup > 0 });
     this.listener.acknowledge();
     this.#nextHandled.resolve();
@@ -142,18 +142,18 @@ export class Receiver {
   }
 
   #publish(received: ReceivedSignal): void {
-    // The last run has just ended. The listener raises the signal again, and that must not be taken for an echo.
+    // The last run has just ended. The listener raises the signal again, and that must not be taken for a duplicate.
     if (this.#subscribers.size === 0) return;
     const time = performance.now();
-    if (this.#last && isEcho(received, this.#last, time - this.#last.time)) return;
+    if (this.#last && isDuplicate(received, this.#last, time - this.#last.time)) return;
     this.#last = { ...received, time };
     if (received.signal === "SIGINT" && received.toGroup) this.hasGroupBeenInterrupted = true;
     for (const subscriber of [...this.#subscribers]) subscriber(received);
   }
 }
 
-function isEcho(received: ReceivedSignal, last: ReceivedSignal, elapsedMs: number): boolean {
+function isDuplicate(received: ReceivedSignal, last: ReceivedSignal, elapsedMs: number): boolean {
   if (received.signal !== last.signal) return false;
-  if (last.toGroup && !received.toGroup) return elapsedMs < ECHO_MS;
+  if (last.toGroup && !received.toGroup) return elapsedMs < FORWARDED_MS;
   return received.signal === "SIGTERM" && elapsedMs < DOUBLE_TERM_MS;
 }

@@ -7,9 +7,9 @@ import { declareNoUserCode, declareProgram, type ReceivedSignal, receiver } from
 export class Relay {
   readonly #interrupted = new AbortController();
   #child?: Deno.ChildProcess;
-  #notice?: CtrlCOwnerFile;
+  #ownerFile?: CtrlCOwnerFile;
   /** A Ctrl-C that was left to an interactive command. */
-  #lentCtrlC?: Interrupted;
+  #commandsCtrlC?: Interrupted;
 
   /** `watching` says that this process goes on after a run, and so must know whose Ctrl-C it was. */
   constructor(private readonly options: { watching?: boolean } = {}) {
@@ -31,9 +31,9 @@ export class Relay {
     while (receiver().isBehind) await receiver().catchUp();
     if (this.interrupted.aborted) return this.interrupted.reason.exitCode;
 
-    this.#notice = this.options.watching ? held.use(new CtrlCOwnerFile()) : undefined;
-    this.#lentCtrlC = undefined;
-    const variables = { ...env, ...this.#notice?.env };
+    this.#ownerFile = this.options.watching ? held.use(new CtrlCOwnerFile()) : undefined;
+    this.#commandsCtrlC = undefined;
+    const variables = { ...env, ...this.#ownerFile?.env };
     const child = new Deno.Command(program, { args, env: variables, cwd, stdin: "inherit" }).spawn();
     this.#child = child;
     held.defer(receiver().listener.track(child.pid));
@@ -54,12 +54,12 @@ export class Relay {
   #receive({ signal, toGroup }: ReceivedSignal): void {
     const interrupted = new Interrupted(signal, toGroup);
     if (!toGroup) this.signal(signal);
-    if (signal === "SIGINT" && toGroup && this.#notice?.isLent) this.#lentCtrlC = interrupted;
+    if (signal === "SIGINT" && toGroup && this.#ownerFile?.isCommandOwner) this.#commandsCtrlC = interrupted;
     else this.#interrupted.abort(interrupted);
   }
 
   /** An interactive command that dies of its Ctrl-C stops the watching too. */
   #stopIfEndedBy(code: number): void {
-    if (code === this.#lentCtrlC?.exitCode) this.#interrupted.abort(this.#lentCtrlC);
+    if (code === this.#commandsCtrlC?.exitCode) this.#interrupted.abort(this.#commandsCtrlC);
   }
 }

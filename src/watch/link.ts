@@ -23,7 +23,7 @@ interface Message {
   readonly plan?: Plan;
   readonly go?: true;
   readonly declared?: readonly DeclaredFiles[];
-  readonly parked?: true;
+  readonly onlyJobsLeft?: true;
 }
 
 class Line {
@@ -105,7 +105,7 @@ export interface RunEnd {
   /** Adds the inputs and outputs of duties that code runs. */
   alsoWatch(tasks: Iterable<TaskFiles>): void;
   /** Says that only jobs are left. */
-  parked(): Promise<void>;
+  onlyJobsLeft(): Promise<void>;
   /** Resolves when the run must stop. */
   readonly closed: Promise<unknown>;
 }
@@ -118,7 +118,7 @@ export async function joinWatcher(address: string, tasks: readonly Task[], proje
   await line.receive();
   return {
     alsoWatch: (tasks) => line.send({ declared: declaredBy(tasks) }),
-    parked: () => line.send({ parked: true }),
+    onlyJobsLeft: () => line.send({ onlyJobsLeft: true }),
     closed: line.receive(),
   };
 }

@@ -113,7 +113,9 @@ export class Watcher {
       return this.#ownWrites.foreign(await this.#changes.take(), { began, state });
     };
     // A run has finished when it has exited, or has only jobs left.
-    const finished = link.go((declared) => this.#learn(declared)).then((isParked) => isParked ? undefined : exited);
+    const finished = link.go((declared) => this.#learn(declared)).then((onlyJobsLeft) =>
+      onlyJobsLeft ? undefined : exited
+    );
 
     // One that looks like finishing soon is left to. Only one that goes on, such as a server, is cut short.
     const patience = this.#usualSeconds * 1.5 + 1;

@@ -3,11 +3,11 @@ import { assertEquals, assertThrows } from "@std/assert";
 import { userConfigFolder } from "../../src/load/config_search.ts";
 import { planLaunch, taskkill } from "../../src/process/launch.ts";
 import { parsePs } from "../../src/process/process_table.ts";
-import { Snapshot } from "../../src/process/snapshot.ts";
+import { ProcessSnapshot } from "../../src/process/process_snapshot.ts";
 import { onlyShellsAreLeft } from "../../src/process/windows_tree.ts";
 import { setsPath } from "../../src/process/environment.ts";
 import { stopSignals } from "../../src/signals/listener.ts";
-import { witnessCommand } from "../../src/signals/group_signal_probe.ts";
+import { probeCommand } from "../../src/signals/group_signal_probe.ts";
 import { Project, unixTest } from "../support/project.ts";
 import { quote } from "../../src/shell/quote.ts";
 import { candidates } from "../../src/process/which.ts";
@@ -102,9 +102,9 @@ Deno.test("without /proc, processes come from ps", () => {
   assertEquals([table[1].started, table[1].environment().endsWith("<7.x>")], ["Sun Dec 20 10:11:12 2026", true]);
 });
 
-Deno.test("Windows has no witness, and stops for Ctrl-Break", () => {
+Deno.test("Windows has no signal probe, and stops for Ctrl-Break", () => {
   const signals = stopSignals("windows", false);
-  assertEquals([signals, witnessCommand("windows", signals)], [["SIGINT", "SIGBREAK", "SIGHUP"], undefined]);
+  assertEquals([signals, probeCommand("windows", signals)], [["SIGINT", "SIGBREAK", "SIGHUP"], undefined]);
 });
 
 Deno.test("on Windows, Path is PATH", () => {
@@ -131,12 +131,12 @@ Deno.test("on macOS an orphan that hides its environment is known by its group a
     `${pid} ${parent} ${group} S Sun Dec 20 10:11:${second} 2026 ${command}`;
   const orphansOf = (rows, allAreStopping) => {
     const command = { pid: 110, time: Date.parse("Dec 20 2026 10:11:20") + 400 };
-    const snapshot = new Snapshot(parsePs(rows.join("\n")));
+    const snapshot = new ProcessSnapshot(parsePs(rows.join("\n")));
     return snapshot.unmarkedOrphans(100, command, allAreStopping).map(({ pid }) => pid);
   };
   const rows = [
     row(100, 50, 100, 10, "deno PATH=/bin"),
-    row(101, 100, 100, 10, witnessCommand("darwin", ["SIGINT"]).join(" ").split("\n")[0]),
+    row(101, 100, 100, 10, probeCommand("darwin", ["SIGINT"]).join(" ").split("\n")[0]),
     row(105, 1, 100, 20, "sleep older"),
     row(110, 100, 100, 20, "/bin/sh -c command"),
     row(111, 1, 100, 20, "sleep same-second"),
@@ -144,7 +144,7 @@ Deno.test("on macOS an orphan that hides its environment is known by its group a
     row(113, 1, 100, 21, "node other-command DUTY_PROCESS_TREE=<100.b>"),
     row(7, 1, 100, 25, "sleep after-pids-wrapped"),
   ];
-  const withRival = [...rows, row(120, 100, 100, 22, "/bin/sh -c rival")];
+  const withRival = [...rows, row(120, 100, 100, 22, "/bin/sh -c other")];
   assertEquals([orphansOf(rows, false), orphansOf(withRival, false), orphansOf(withRival, true)], [[111, 7], [111], [
     111,
     7,

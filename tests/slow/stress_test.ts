@@ -102,7 +102,7 @@ async function survivors(group, nap) {
   const { stdout } = await new Deno.Command("ps", { args: ["-Aww", "-o", "pgid=,args="] }).output();
   return new TextDecoder().decode(stdout).split("\n").filter((row) => {
     const [pgid, ...words] = row.trim().split(/ +/);
-    // A witness ends just after its duty. A process whose name is in brackets has exited.
+    // A signal probe ends just after its duty. A process whose name is in brackets has exited.
     const isEnding = row.includes("duty-witness") || /^[[(<]/.test(words[0]);
     return (Number(pgid) === group || words.includes(nap)) && !isEnding;
   });

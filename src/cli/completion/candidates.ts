@@ -10,13 +10,13 @@ import { listedChildren, listedDuties, summaryOf } from "../info/listed.ts";
 import { flagsIn, MissingValue, spellingsOf, splitAssignment } from "../words.ts";
 
 /** The names of a project's duties, and where they are looked for first. */
-export interface Lookup {
+export interface NameScope {
   readonly names: Names;
   readonly home: Namespace;
 }
 
 export type Candidate = readonly [word: string, description?: string];
-export type Load = (options: Options) => Promise<Lookup>;
+export type Load = (options: Options) => Promise<NameScope>;
 
 /** What may stand where `current` does, after the words `before`. None means that the shell should offer files. */
 export async function candidatesFor(
@@ -41,7 +41,7 @@ export async function candidatesFor(
   }
 }
 
-function afterDuty(call: DutyWords, current: string, lookup: Lookup): Candidate[] {
+function afterDuty(call: DutyWords, current: string, lookup: NameScope): Candidate[] {
   if (call.verbatim) return [];
   if (current.startsWith("-")) return forFlag(current, call.flags);
   if (current.includes("=")) return forFlag(`--${current}`, call.parameters).map(([word]) => [word.slice(2)]);
@@ -64,7 +64,7 @@ function valuesOf(flag: Spelling | undefined, prefix = ""): Candidate[] {
   return flag?.choices?.map((choice) => [prefix + choice]) ?? [];
 }
 
-function dutiesOf({ names: { registry }, home }: Lookup): Candidate[] {
+function dutiesOf({ names: { registry }, home }: NameScope): Candidate[] {
   const namesIn = (namespace: Namespace, prefix: string) =>
     listedDuties(namespace).flatMap(({ name, aliases, summary }) =>
       [name, ...aliases].map((it) => [prefix + it, summary] as const)
@@ -84,6 +84,6 @@ function namespacesOf(registry: Registry): Candidate[] {
   return registry.namespaces.filter((it) => listed.has(it)).map((it) => [it.fullName, summaryOf(it)]);
 }
 
-function membersOf({ names: { registry } }: Lookup): Candidate[] {
+function membersOf({ names: { registry } }: NameScope): Candidate[] {
   return registry.namespaces.flatMap(({ workspace }) => workspace?.members ?? []).map(({ name }) => [name]);
 }

@@ -55,7 +55,15 @@ export interface Spelling {
   readonly help: string;
 }
 
+/**
+ * When a flag must be known: to find the dutyfile, to import it, to have another process import it, or only once
+ * duties run.
+ */
+export type Phase = "locate" | "load" | "delegate" | "run";
+
 export interface Flag extends Spelling {
+  /** `"run"` if left out. It may depend on the flag's value. */
+  readonly phase?: Phase | ((text: string) => Phase);
   /** Whether it may also follow a duty's name, and in which spellings. */
   readonly local?: "both" | "long";
   /** A program with built-in duties does not have it. */

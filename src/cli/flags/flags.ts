@@ -18,6 +18,7 @@ function assignmentIn(text: string): Assignment {
 
 const LONG = { local: "long" } as const;
 const FILES = { needsDutyfile: true } as const;
+const LOCATING = { ...FILES, phase: "locate" } as const;
 const truth = (text: string) => text === "true" ? true : text === "false" ? false : text;
 
 export const FLAG_GROUPS: Readonly<Record<string, readonly Flag[]>> = {
@@ -60,7 +61,7 @@ export const FLAG_GROUPS: Readonly<Record<string, readonly Flag[]>> = {
     flag("force", "Run duties that are up to date.", { force: true }),
     flag("no-shared-cache", "Neither read nor write the shared cache.", { noSharedCache: true }),
     flag("why", "Say why each incremental duty runs.", { why: true }),
-    flag("watch", "Run again when files change.", { watch: true }),
+    flag("watch", "Run again when files change.", { watch: true }, { phase: "delegate" }),
     flag("yes", "Answer every confirmation with yes.", { yes: true }),
     flag("timings", "End with each duty's time and the critical path.", { timings: true }),
   ],
@@ -88,16 +89,16 @@ export const FLAG_GROUPS: Readonly<Record<string, readonly Flag[]>> = {
   ],
   "Files and settings": [
     flag("init", "Write a starter dutyfile.ts.", { init: true }, FILES),
-    textFlag("d duties-file", "FILE", "Use this dutyfile, and stay in this folder.", "dutiesFile", FILES),
-    textFlag("collection", "NAME", "Search for NAME.ts in place of dutyfile.ts.", "collection", FILES),
-    textFlag("r search-root", "FOLDER", "Search upward from this folder.", "searchRoot", FILES),
-    textFlag("config", "FILE", "Read settings from this file, above all others.", "config"),
+    textFlag("d duties-file", "FILE", "Use this dutyfile, and stay in this folder.", "dutiesFile", LOCATING),
+    textFlag("collection", "NAME", "Search for NAME.ts in place of dutyfile.ts.", "collection", LOCATING),
+    textFlag("r search-root", "FOLDER", "Search upward from this folder.", "searchRoot", LOCATING),
+    textFlag("config", "FILE", "Read settings from this file, above all others.", "config", { phase: "load" }),
     flag("set", "Give a setting a value, above all else.", (text, { assignments = [] }) => ({
       assignments: [...assignments, assignmentIn(text)],
-    }), { value: "KEY=VALUE" }),
+    }), { value: "KEY=VALUE", phase: (text) => /^env-?file=/i.test(text) ? "load" : "run" }),
     flag("env-file", "Read variables from this file. May be repeated.", (path, { envFiles = [] }) => ({
       envFiles: [...envFiles, path],
-    }), { value: "FILE" }),
+    }), { value: "FILE", phase: "load" }),
     flag("prompt-for-sudo-password", "Ask for the sudo password first.", { askSudoPassword: true }),
   ],
   "This program": [

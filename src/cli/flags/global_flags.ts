@@ -1,7 +1,7 @@
 import { unknown } from "../../core/suggest.ts";
 import { merge } from "../../context/layers.ts";
 import { type Flag, type Options, UsageError } from "./flag_types.ts";
-import { flagsIn, looksLikeFlag, spellingsOf, splitAssignment, takeValue, type Use, Words } from "../words.ts";
+import { flagsIn, type FlagUse, looksLikeFlag, spellingsOf, splitAssignment, takeValue, Words } from "../words.ts";
 
 /** Reads the flags before the first duty's name, and returns the words that are left. */
 export function parseGlobalFlags(argv: readonly string[], flags: readonly Flag[]): [Options, string[]] {
@@ -16,7 +16,7 @@ export function parseGlobalFlags(argv: readonly string[], flags: readonly Flag[]
   return [options, argv.slice(words.position)];
 }
 
-export function applyFlag(use: Use<Flag>, words: Words, options: Options): Options {
+export function applyFlag(use: FlagUse<Flag>, words: Words, options: Options): Options {
   const change = use.flag.set(takeValue(use, words, 2) ?? "", options);
   return { ...options, ...change, run: merge(options.run ?? {}, change.run ?? {}) };
 }

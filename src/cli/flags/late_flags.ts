@@ -1,12 +1,11 @@
 // Global flags after a duty's name count as if they had stood in front. Only the dutyfile tells them from the duty's
 // own, so they are found late, and the command line is then read again with a copy of them in front.
 import type { NamedDuty } from "../calls.ts";
+import { flagsIn } from "../words.ts";
+import { FLAGS } from "./flags.ts";
 
-/** The flags that must be known before the dutyfile is imported, as `DutyWords` spells them. */
-const NEEDED_TO_LOAD = /^--((duties-file|collection|search-root|config|env-file)=|watch$|set=env-?file=)/i;
-const LONG_LOADING_FLAG = /^--(duties-file|collection|search-root|config|env-file)(=|$)/;
-const LONG_LOCATING_FLAG = /^--(duties-file|collection|search-root)(=|$)/;
-const SHORT_LOCATING_FLAG = /^-[dr]/;
+/** Why no duty can say what its words are. */
+export type LoadProblem = "no dutyfile" | "broken dutyfile" | "unknown name";
 
 /** A command line, split where the first duty's name is. */
 export interface SplitArguments {
@@ -19,28 +18,23 @@ export function withLateFlags(
   { front, words }: SplitArguments,
   calls: readonly NamedDuty[],
 ): { argv: string[]; bearsOnLoading: boolean } | undefined {
-  const late = calls.flatMap(({ parsed }) => parsed.globalFlags);
+  const flags = calls.flatMap(({ parsed }) => parsed.globalFlags);
+  const late = flags.map(({ word }) => word);
   if (late.length === 0 || front.slice(-late.length).join("\0") === late.join("\0")) return undefined;
-  return { argv: [...front, ...late, ...words], bearsOnLoading: late.some((flag) => NEEDED_TO_LOAD.test(flag)) };
+  return { argv: [...front, ...late, ...words], bearsOnLoading: flags.some(({ phase }) => phase !== "run") };
 }
 
 /**
- * For where no duty can say what its words are. The command line with the first flag in front that may mend that.
- * After a mistyped name, `-d` and `-r` are more likely the duty's own, so there only the long forms count.
+ * The command line with the first flag in front that may mend `problem`. Where there is a dutyfile, `-d` and `-r` are
+ * more likely a duty's own, so only the long forms count.
  */
-export function withRescuingFlag(
-  { front, words }: SplitArguments,
-  trouble: "no dutyfile" | "broken dutyfile" | "unknown name",
-): string[] | undefined {
-  const flags = {
-    "no dutyfile": [LONG_LOCATING_FLAG, SHORT_LOCATING_FLAG],
-    "broken dutyfile": [LONG_LOADING_FLAG],
-    "unknown name": [LONG_LOCATING_FLAG],
-  }[trouble];
-  const at = words.findIndex((word) => word === "--" || flags.some((flag) => flag.test(word)));
-  if (at < 0 || words[at] === "--") return undefined;
-  const length = /^(-.|--[^=]*)$/.test(words[at]) ? 2 : 1;
-  return at + length > words.length
-    ? undefined
-    : [...front, ...words.slice(at, at + length), ...words.toSpliced(at, length)];
+export function withLoadingFlagFirst({ front, words }: SplitArguments, problem: LoadProblem): string[] | undefined {
+  const flags = FLAGS.filter(({ phase }) => phase === "locate" || (phase === "load" && problem === "broken dutyfile"));
+  for (const [at, word] of words.entries()) {
+    if (word === "--") break;
+    const [use] = word.startsWith(problem === "no dutyfile" ? "-" : "--") && flagsIn(word, flags) || [];
+    if (!use) continue;
+    const end = at + (use.value === undefined ? 2 : 1);
+    if (end <= words.length) return [...front, ...words.slice(at, end), ...words.toSpliced(at, end - at)];
+  }
 }

@@ -1,7 +1,7 @@
 import { show } from "../../core/shape.ts";
 import type { Entry } from "../../define/namespace.ts";
 import type { Style } from "../../report/terminal/style.ts";
-import type { Lookup } from "../completion/candidates.ts";
+import type { NameScope } from "../completion/candidates.ts";
 import { type ParameterFlag, parameterFlags } from "../flags/duty_flags.ts";
 import type { Flag, Spelling } from "../flags/flag_types.ts";
 import { FLAG_GROUPS, LOCAL_FLAGS } from "../flags/flags.ts";
@@ -17,7 +17,7 @@ export function programHelp(program: string, flags: readonly Flag[], style: Styl
 }
 
 /** The help of a duty, or of a namespace and its default duty. */
-export function helpFor(name: string, program: string, { names, home }: Lookup, style: Style): string {
+export function helpFor(name: string, program: string, { names, home }: NameScope, style: Style): string {
   const namespace = names.registry.findNamespace(name);
   const isAlsoDuty = namespace?.member && names.find(name, home) && !namespace.default;
   if (namespace && !isAlsoDuty) {

@@ -3,18 +3,18 @@ import { ignore } from "../../core/wait.ts";
 import { Names } from "../../plan/names.ts";
 import type { Project } from "../../load/project.ts";
 import type { Reporter } from "../../report/reporter.ts";
-import type { Lookup } from "../completion/candidates.ts";
+import type { NameScope } from "../completion/candidates.ts";
 import { completeLine, completeWords } from "../completion/complete.ts";
 import type { Flag, Options, Shell } from "../flags/flag_types.ts";
 import { helpFor, programHelp } from "./help.ts";
 import { formatList } from "./list.ts";
-import type { Identity, Loader } from "../loader.ts";
+import type { Loader, ProgramIdentity } from "../loader.ts";
 import { homeNamespace } from "../members.ts";
 
 /** The flags that print something and run no duty. Each method returns the exit code. */
 export class Info {
   constructor(
-    private readonly self: Identity,
+    private readonly self: ProgramIdentity,
     private readonly flags: readonly Flag[],
     private readonly loader: Loader,
     private readonly reporter: Reporter,
@@ -74,7 +74,7 @@ export class Info {
     // What a dutyfile prints as it loads would become candidates.
     Object.assign(console, { log: ignore, info: ignore });
     let loading: Promise<Project> | undefined;
-    const load = async (options: Options): Promise<Lookup> => {
+    const load = async (options: Options): Promise<NameScope> => {
       loading ??= this.loader.load(options);
       const { registry } = await loading;
       return { names: new Names(registry), home: homeNamespace(registry, options, this.loader.start.cwd) };

@@ -3,7 +3,7 @@ import { firstLine } from "../../core/names.ts";
 import type { Definition } from "../../define/definition.ts";
 import { type Entry, type Namespace, visibleEntries } from "../../define/namespace.ts";
 
-export interface Listed {
+export interface ListedDuty {
   readonly name: string;
   readonly fullName: string;
   readonly aliases: readonly string[];
@@ -14,7 +14,7 @@ export interface Listed {
 }
 
 /** Its duties that are not hidden, and in a workspace the names that its members' duties share. */
-export function listedDuties(namespace: Namespace): Listed[] {
+export function listedDuties(namespace: Namespace): ListedDuty[] {
   const own = visibleEntries(namespace).map((entry) => {
     return { ...entry, summary: summaryOf(entry), isDefault: entry === namespace.default };
   });
@@ -30,7 +30,7 @@ export function summaryOf(item: Entry | Namespace): string {
   return firstLine(("duty" in item ? item.duty.options.description : item.description) ?? "");
 }
 
-function sharedNames({ workspace, children, entries, prefix }: Namespace): Listed[] {
+function sharedNames({ workspace, children, entries, prefix }: Namespace): ListedDuty[] {
   const ofMembers = children.filter(({ member }) => workspace && member?.workspace === workspace).flatMap(
     visibleEntries,
   );

@@ -4,7 +4,7 @@ import { resolve, stat, upward } from "../../core/path.ts";
 import { isPlainObject } from "../../core/shape.ts";
 import { readText } from "../../core/text_file.ts";
 
-type Manifest = Readonly<Record<string, unknown>>;
+type ProjectManifest = Readonly<Record<string, unknown>>;
 
 /** A script of package.json, or a task of deno.json. */
 export interface ProjectScript {
@@ -39,8 +39,8 @@ const NAME = /^[\p{L}\p{N}_]/u;
 const RUNS_DUTY = /(^|[\s/])duty(@\S*|\/cli\S*)?(\s|$)/;
 
 export function inspectProject(folder: string): ProjectFacts {
-  const npm = readManifest(folder, "package.json");
-  const deno = readManifest(folder, "deno.json") ?? readManifest(folder, "deno.jsonc");
+  const npm = readProjectManifest(folder, "package.json");
+  const deno = readProjectManifest(folder, "deno.json") ?? readProjectManifest(folder, "deno.jsonc");
   const packageManager = packageManagerOf(folder, npm);
   const tasks = tasksOf(deno);
   const scripts = scriptsOf(npm, packageManager).filter(({ name }) => !tasks.some((task) => task.name === name));
@@ -54,7 +54,7 @@ export function inspectProject(folder: string): ProjectFacts {
   };
 }
 
-function scriptsOf(manifest: Manifest | undefined, packageManager: string): ProjectScript[] {
+function scriptsOf(manifest: ProjectManifest | undefined, packageManager: string): ProjectScript[] {
   const scripts = new Map(entriesOf(manifest?.scripts));
   const isHook = (name: string) =>
     LIFECYCLE.test(name) || (/^(pre|post)/.test(name) && scripts.has(name.replace(/^(pre|post)/, "")));
@@ -66,7 +66,7 @@ function scriptsOf(manifest: Manifest | undefined, packageManager: string): Proj
   });
 }
 
-function tasksOf(config: Manifest | undefined): ProjectScript[] {
+function tasksOf(config: ProjectManifest | undefined): ProjectScript[] {
   return entriesOf(config?.tasks).flatMap(([name, task]) => {
     const { command = `deno task ${name}`, description = command } = isPlainObject(task) ? task : { command: task };
     return canWrap(name, command) ? { name, description: String(description), argv: ["deno", "task", name] } : [];
@@ -82,7 +82,7 @@ function canWrap(name: string, command: unknown): command is string {
     !RUNS_DUTY.test(command);
 }
 
-function packageManagerOf(folder: string, manifest: Manifest | undefined): string {
+function packageManagerOf(folder: string, manifest: ProjectManifest | undefined): string {
   const declared = String(manifest?.packageManager).split("@")[0];
   if (Object.hasOwn(LOCK_FILES, declared)) return declared;
   for (const above of upward(folder)) {
@@ -92,7 +92,7 @@ function packageManagerOf(folder: string, manifest: Manifest | undefined): strin
   return "npm";
 }
 
-function readManifest(folder: string, name: string): Manifest | undefined {
+function readProjectManifest(folder: string, name: string): ProjectManifest | undefined {
   if (!stat(resolve(folder, name))) return undefined;
   try {
     const manifest = parseJsonc(readText(resolve(folder, name)));

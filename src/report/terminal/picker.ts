@@ -18,13 +18,13 @@ const STEPS: Readonly<Record<string, number>> = {
   "\x10": -1,
 };
 
-interface Item {
+interface PickerItem {
   readonly name: string;
   readonly summary: string;
 }
 
 /** Lets the user pick one of `items` from a list that typing narrows down. */
-export async function pick<T extends Item>(items: readonly T[]): Promise<T> {
+export async function pick<T extends PickerItem>(items: readonly T[]): Promise<T> {
   const screen = Terminal.shared.stderr;
   const style = await styleFor(screen);
   using _ = await Terminal.shared.borrow();
@@ -54,15 +54,15 @@ async function nextKey(keyboard: Keyboard): Promise<string> {
 }
 
 /** Names that start with the query, then that hold it, then that have its letters in order, then by description. */
-function filter<T extends Item>(items: readonly T[], query: string): T[] {
+function filter<T extends PickerItem>(items: readonly T[], query: string): T[] {
   const text = query.toLowerCase();
   const inOrder = (name: string) => [...name].reduce((n, letter) => letter === text[n] ? n + 1 : n, 0) >= text.length;
-  const rank = ({ name, summary }: Item) =>
+  const rank = ({ name, summary }: PickerItem) =>
     [name.startsWith(text), name.includes(text), inOrder(name), summary.toLowerCase().includes(text)].indexOf(true);
   return items.filter((item) => rank(item) >= 0).sort((a, b) => rank(a) - rank(b));
 }
 
-function render(matches: readonly Item[], query: string, index: number, style: Style): string {
+function render(matches: readonly PickerItem[], query: string, index: number, style: Style): string {
   const { columns, rows } = windowSize();
   const room = Math.max(1, Math.min(MOST_ROWS, rows - 2));
   const first = Math.max(0, index - room + 1);

@@ -35,7 +35,7 @@ export interface ProgressLine extends Disposable {
   show(bytes: Uint8Array, isLive: boolean): void;
 }
 
-interface Line extends Activity {
+interface ActivityLine extends Activity {
   readonly since: number;
   readonly output: LastLines;
 }
@@ -44,9 +44,9 @@ interface Line extends Activity {
 export class Progress {
   /** Gives a last row, if there is something to say. */
   footer?: () => string | undefined;
-  readonly #lines = new Set<Line>();
+  readonly #lines = new Set<ActivityLine>();
   readonly #area = new LiveArea();
-  #asking?: Line;
+  #asking?: ActivityLine;
   #lastFrame = 0;
   #isFrameQueued = false;
   #stopTimer?: () => void;
@@ -91,7 +91,7 @@ export class Progress {
     return this.#area.makeRoomFor(output, windowSize());
   }
 
-  #remove(line: Line): void {
+  #remove(line: ActivityLine): void {
     this.#lines.delete(line);
     if (this.#asking === line || this.#lines.size === 0) this.#dropQuestion();
     if (this.#lines.size > 0) return;
@@ -155,12 +155,12 @@ export class Progress {
    * A lone command's question is the cursor's row. Beside other duties it also stays under its own line, where it is
    * drawn again if their code makes Deno erase the cursor's row.
    */
-  #under(line: Line, count: number): string[] {
+  #under(line: ActivityLine, count: number): string[] {
     const lines = line.output.last(count);
     return line === this.#asking && line.label === undefined && line.output.question ? lines.slice(0, -1) : lines;
   }
 
-  #heading({ text, since }: Line, columns: number): string {
+  #heading({ text, since }: ActivityLine, columns: number): string {
     const seconds = (performance.now() - since) / 1000;
     const spinner = SPINNER[Math.floor(seconds / FRAME_SECONDS) % SPINNER.length];
     const time = elapsed(seconds);

@@ -8,7 +8,7 @@ import { GAVE_WAY, readLine } from "./line_editor.ts";
 import { Terminal } from "./terminal.ts";
 import { takeTurn } from "./turns.ts";
 
-export interface AskOptions {
+export interface PromptOptions {
   readonly default?: string;
   readonly choices?: readonly string[];
   /** Shows nothing of what is typed. */
@@ -20,7 +20,7 @@ export async function confirm(question: string, signal: AbortSignal): Promise<bo
 }
 
 /** `signal` is the run's. Before a run there is none, and Ctrl-C throws an `Interrupted`. */
-export async function ask(question: string, options: AskOptions, signal?: AbortSignal): Promise<string> {
+export async function ask(question: string, options: PromptOptions, signal?: AbortSignal): Promise<string> {
   const { default: fallback = "", choices, secret = false } = options;
   const hints = secret ? [] : [choices && `(${choices.join("/")})`, fallback && `[${fallback}]`];
   const prompt = `${[question, ...hints].filter(Boolean).join(" ")} `;

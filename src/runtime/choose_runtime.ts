@@ -4,7 +4,7 @@
 import { Exit } from "../core/error.ts";
 import { toFileUrl } from "../core/path.ts";
 import type { Imports } from "./can_load.ts";
-import type { RunningProgram, Warner } from "./hand_over.ts";
+import type { RunningProgram, WarningSink } from "./hand_over.ts";
 import { scanImports } from "./imports.ts";
 import { leadsToThisLibrary } from "./library.ts";
 import { handedOver } from "./own_command.ts";
@@ -17,7 +17,7 @@ import { followParent } from "./parent.ts";
 export async function handOverIfNeeded(
   [dutyfile, ...members]: readonly string[],
   program: RunningProgram,
-  reporter: Warner,
+  reporter: WarningSink,
 ): Promise<void> {
   followParent();
   const earlier = handedOver();
