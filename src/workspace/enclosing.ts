@@ -2,7 +2,7 @@
 // running that one, which has no business in an example project that merely lies below it.
 import { dirname, toFileUrl, upward } from "../core/path.ts";
 import { scanImports } from "../runtime/imports.ts";
-import { isListed } from "./discover.ts";
+import { isListed } from "./managers/discover.ts";
 import { readPackageFolder } from "./manifests.ts";
 
 const MEMBERS_OPTION = /\bmembers\s*(?:[,}]|:\s*(\[(?:\s*(?:"[^"\\]*"|'[^'\\]*')\s*,?)*\s*\])?)/g;

@@ -8,7 +8,7 @@ import { Definition } from "../define/definition.ts";
 import type { DutyOptions } from "../define/duty_types.ts";
 import type { DefineMember, MemberDuties, Package, WorkspaceOptions } from "../define/workspace_types.ts";
 import { type FoundMember, FoundWorkspace } from "./members.ts";
-import { scriptDuty } from "./scripts.ts";
+import { scriptDuty } from "./managers/scripts.ts";
 
 /** A call of `workspace()`, and the folder that it turned out to be in. */
 export interface WorkspaceCall {

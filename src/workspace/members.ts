@@ -7,12 +7,12 @@ import type { WorkspaceLoading } from "../define/collection.ts";
 import type { Member, Workspace } from "../define/member.ts";
 import type { WorkspaceOptions } from "../define/workspace_types.ts";
 import { DUTYFILES } from "../load/locate.ts";
-import { discoverMembers, PNPM_WORKSPACE } from "./discover.ts";
+import { discoverMembers, PNPM_WORKSPACE } from "./managers/discover.ts";
 import { type PackageFolder, packageNameOf, readPackageFolder } from "./manifests.ts";
 import { MemberFiles } from "./member_files.ts";
 import { memberNames, spelled } from "./member_names.ts";
 import { ownerFinder, pathIn } from "./paths.ts";
-import { type Reference, referencesOf } from "./references.ts";
+import { type Reference, referencesOf } from "./graph/references.ts";
 import { SharedFiles } from "./shared_files.ts";
 
 export class FoundMember implements Member {

@@ -5,7 +5,7 @@ import { relative, resolve } from "../../core/path.ts";
 import { show } from "../../core/shape.ts";
 import { suggestion } from "../../core/suggest.ts";
 import type { Member } from "../../define/member.ts";
-import { folderGlob } from "../folder_globs.ts";
+import { folderGlob } from "../managers/folder_globs.ts";
 import type { FoundMember } from "../members.ts";
 import { ownerFinder, pathIn } from "../paths.ts";
 import { dependentsIn, reachedFrom } from "./related.ts";

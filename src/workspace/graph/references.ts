@@ -1,8 +1,8 @@
 // What a member's files say that it depends on, before it is known which of those are members.
-import { relative, resolve } from "../core/path.ts";
-import { importsOf } from "./deno_imports.ts";
-import { type PackageFolder, tableIn } from "./manifests.ts";
-import { pathIn } from "./paths.ts";
+import { relative, resolve } from "../../core/path.ts";
+import { importsOf } from "../deno_imports.ts";
+import { type PackageFolder, tableIn } from "../manifests.ts";
+import { pathIn } from "../paths.ts";
 
 const FIELDS = ["dependencies", "devDependencies", "peerDependencies", "optionalDependencies"];
 

@@ -1,11 +1,11 @@
 // `pkg.script`: a member's script as a duty.
-import type { RunOptions } from "../command/options.ts";
-import { resolve } from "../core/path.ts";
-import { isPlainObject } from "../core/shape.ts";
-import { runMainCommand, toPlainCommand, withWords } from "../define/command_body.ts";
-import type { Body, Definition } from "../define/definition.ts";
-import type { DutyOptions } from "../define/duty_types.ts";
-import { type Manifest, type PackageFolder, tableIn } from "./manifests.ts";
+import type { RunOptions } from "../../command/options.ts";
+import { resolve } from "../../core/path.ts";
+import { isPlainObject } from "../../core/shape.ts";
+import { runMainCommand, toPlainCommand, withWords } from "../../define/command_body.ts";
+import type { Body, Definition } from "../../define/definition.ts";
+import type { DutyOptions } from "../../define/duty_types.ts";
+import { type Manifest, type PackageFolder, tableIn } from "../manifests.ts";
 
 /** A duty for the script or Deno task `name`, or nothing if the member has none. `root` is the workspace's folder. */
 export function scriptDuty(

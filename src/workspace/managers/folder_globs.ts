@@ -1,7 +1,7 @@
 // Globs that match folders, as package managers have them. Unlike in `inputs`, a folder does not stand for those in it.
-import { entriesOf, resolve, stat } from "../core/path.ts";
-import { loadPackage } from "../runtime/load_package.ts";
-import { pathIn } from "./paths.ts";
+import { entriesOf, resolve, stat } from "../../core/path.ts";
+import { loadPackage } from "../../runtime/load_package.ts";
+import { pathIn } from "../paths.ts";
 
 const { globToRegExp } = await loadPackage("@std/path/posix/glob-to-regexp");
 

@@ -1,10 +1,10 @@
 // Which folders are members, by the rules of the tool whose file lists them.
-import { DutyError } from "../core/error.ts";
-import { resolve } from "../core/path.ts";
-import { checkValue, isPlainObject, show, STRINGS } from "../core/shape.ts";
+import { DutyError } from "../../core/error.ts";
+import { resolve } from "../../core/path.ts";
+import { checkValue, isPlainObject, show, STRINGS } from "../../core/shape.ts";
 import { type FolderGlob, folderGlob, foldersMatching, type Links } from "./folder_globs.ts";
-import { type PackageFolder, readPackageFolder } from "./manifests.ts";
-import { pathIn } from "./paths.ts";
+import { type PackageFolder, readPackageFolder } from "../manifests.ts";
+import { pathIn } from "../paths.ts";
 
 export const PNPM_WORKSPACE = "pnpm-workspace.yaml";
 
@@ -81,7 +81,7 @@ async function listingsOf(root: PackageFolder, globs?: readonly string[]): Promi
 
 async function pnpmListing(base: PackageFolder): Promise<Listing | undefined> {
   if (!base.entries.has(PNPM_WORKSPACE)) return undefined;
-  const { readConfigFile } = await import("../load/config_file.ts");
+  const { readConfigFile } = await import("../../load/config_file.ts");
   const { packages } = (await readConfigFile(resolve(base.folder, PNPM_WORKSPACE))).values;
   if (packages == null) return undefined; // The file may hold only settings.
   const globs = checkedGlobs(packages, `${pathIn(base.path, PNPM_WORKSPACE)}: packages`).map((it) => folderGlob(it));
