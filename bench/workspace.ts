@@ -1,6 +1,7 @@
 // A generated npm workspace in git, built by duty, turbo and nx with the same inputs, outputs and order.
 import { rmSync } from "node:fs";
 import { outputOf } from "../scripts/output_of.ts";
+import { attempt } from "../src/core/error.ts";
 import { stat } from "../src/core/path.ts";
 import type { Contender, Place } from "./measure.ts";
 import { NODE_MODULES, TURBO } from "./peers.ts";
@@ -60,7 +61,7 @@ function withTool(tool: Tool, count: number): Pick<Contender, "files" | "command
   }
 }
 
-/** `tool` doing `work` on `count` members. It must leave every output, having built only what the work calls for. */
+/** `tool` doing `work` on `count` members. It must leave every output right, and build only what the work calls for. */
 export function inWorkspace(tool: Tool, work: Work, count = 100): Contender {
   const folders = Array.from({ length: count }, (_, i) => `packages/m${i}`);
   const outputs = folders.map((folder) => `${folder}/dist`);
@@ -76,9 +77,16 @@ export function inWorkspace(tool: Tool, work: Work, count = 100): Contender {
     },
     hasWorked({ cwd }) {
       const built = stat(`${cwd}/.built/log`)?.size ?? 0;
-      return built === Number(work === "leaf") && outputs.every((folder) => stat(`${cwd}/${folder}/index.js`));
+      return built === Number(work === "leaf") && folders.every((folder) => isBuilt(`${cwd}/${folder}`));
     },
   };
+}
+
+/** Whether the output is the member's sources as they are now, joined. Their order depends on the builder. */
+function isBuilt(folder: string): boolean {
+  const sources = Array.from({ length: FILES_EACH }, (_, n) => Deno.readTextFileSync(`${folder}/src/${n}.ts`));
+  const output = attempt(() => Deno.readTextFileSync(`${folder}/dist/index.js`));
+  return output?.length === sources.join("").length && sources.every((text) => output.includes(text));
 }
 
 async function install(place: Place, tool: Tool): Promise<void> {

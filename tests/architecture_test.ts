@@ -2,7 +2,7 @@ import { assert, assertEquals } from "@std/assert";
 import * as std from "@std/path";
 import { readCoverage } from "../scripts/coverage.ts";
 import { PACKAGES } from "../src/runtime/packages.ts";
-import { ANY, assertOutcome, DENO, Project, ROOT, unixTest } from "./support/project.ts";
+import { DENO, Project, ROOT, unixTest } from "./support/project.ts";
 
 /** Every module adds to every start. Before adding one to this list, try importing it where it is needed. */
 const PLAIN_RUN = Deno.readTextFileSync(`${ROOT}/tests/plain_run.txt`).trim().split("\n");
@@ -68,10 +68,4 @@ Deno.test("no module imports itself, however indirectly", async () => {
     done.add(url);
   };
   for (const url of imports.keys()) visit(url, []);
-});
-
-Deno.test("the package can be published, with no slow types", async () => {
-  await using project = new Project();
-  const argv = [DENO, "publish", "--dry-run", "--allow-dirty", "-c", `${ROOT}/deno.json`];
-  assertOutcome(await project.spawn(argv).done, { stdout: ANY, stderr: /Dry run complete/ });
 });

@@ -2,7 +2,7 @@ import { assert, assertEquals } from "@std/assert";
 import { dirname, join } from "@std/path";
 import { RUN_OPTIONS } from "../src/command/options.ts";
 import { stat } from "../src/core/path.ts";
-import { ANY, assertOutcome, DENO, lines, Project, ROOT, unixTest } from "./support/project.ts";
+import { ANY, assertOutcome, DENO, lines, Project, ROOT, TESTED, unixTest } from "./support/project.ts";
 import { freePort } from "./support/running.ts";
 
 const CONFIG = join(ROOT, "deno.json");
@@ -11,22 +11,50 @@ const PAGES = ["README.md", ...[...Deno.readDirSync(join(ROOT, "docs"))].map(({ 
 const textOf = (page) => Deno.readTextFileSync(join(ROOT, page));
 const blocksOf = (page) => [...textOf(page).matchAll(/^```(\w+) ?(.*)\n([^]*?)^```/gm)].map((match) => match.slice(1));
 
-// A block is a file: the one that follows its language, or else the dutyfile. A console block runs on those so far.
+/** Writes a block as a file: the one that follows its language, or else the dutyfile. */
+function writeBlock(project, [language, name, text], folder = ".") {
+  if (language !== "console" && (language === "ts" || name)) project.write(`${folder}/${name || "dutyfile.ts"}`, text);
+}
+
+// In one call, since each has to check the library too.
+Deno.test("the examples on every page pass deno check", async () => {
+  await using project = new Project();
+  const modules = PAGES.flatMap((page) =>
+    blocksOf(page).flatMap((block, i) => {
+      const [language, name, text] = block;
+      writeBlock(project, block, page);
+      if (language !== "ts") return [];
+      const path = `${page}/${name || `example${i}.ts`}`;
+      project.write(path, text);
+      return path;
+    })
+  );
+  assert(modules.length > 40);
+  assertOutcome(await project.spawn([DENO, "check", "-q", "-c", CONFIG, ...modules]).done, {});
+});
+
+/** So that duty's exit code counts, even if another command follows it. */
+const NOTING_FAILURE = 'duty() { command duty "$@" || { failed=$?; return $failed; }; }';
+
+/** What a reader takes the exit code to be. Where the output does not tell, the command must end in `# exits N`. */
+function impliedCode(command, stdout) {
+  const stated = /# exits (\d+)$/.exec(command) ?? /^✗ .*\((\d+)\)$/m.exec(stdout);
+  return Number(stated?.[1] ?? /^duty: (?!warning)/m.test(stdout));
+}
+
+// A console block runs on the files so far.
 for (const page of PAGES.filter((page) => blocksOf(page).some(([language]) => language === "console"))) {
-  unixTest(`the examples in ${page} pass deno check, and print what it shows`, async () => {
+  unixTest(`the commands in ${page} print what it shows, and exit as that implies`, async () => {
     await using project = new Project();
-    project.write("bin/deno", `#!/bin/sh\nshift; exec '${DENO}' run --config '${CONFIG}' "$@"`);
-    const modules = [];
-    for (const [i, [language, name, text]] of blocksOf(page).entries()) {
-      if (language === "ts") project.write(modules[modules.length] = name || `example${i}.ts`, text);
-      if (language === "ts" || name) project.write(name || "dutyfile.ts", text);
+    project.write("bin/deno", `#!/bin/sh\nshift; exec '${DENO}' run --config '${TESTED}/deno.json' "$@"`);
+    for (const block of blocksOf(page)) {
+      const [language, , text] = block;
+      writeBlock(project, block);
       if (language !== "console") continue;
       for (const [, command, stdout] of text.matchAll(/^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm)) {
-        assertEquals((await project.shell(`exec 2>&1; ${command}`)).stdout, stdout, command);
+        const outcome = await project.shell(`exec 2>&1; ${NOTING_FAILURE}\n${command}\nexit \${failed:-$?}`);
+        assertOutcome(outcome, { stdout, code: impliedCode(command, stdout) });
       }
-    }
-    if (modules.length > 0) {
-      assertOutcome(await project.spawn([DENO, "check", "-q", "-c", CONFIG, ...modules]).done, {});
     }
   });
 }
@@ -68,7 +96,7 @@ unixTest("the examples in JSDoc run", async () => {
 
 unixTest("the example project builds, rests, serves and fails", async () => {
   await using project = new Project();
-  await project.shell('cd "$EXAMPLE" && cp -R dutyfile.ts pages src "$OLDPWD"', {
+  await project.setUp('cd "$EXAMPLE" && cp -R dutyfile.ts pages src "$OLDPWD"', {
     env: { EXAMPLE: join(ROOT, "examples/site") },
   });
   await project.expect("", { stdout: /^(✓ (Linting|Testing)\n){2}✓ Building the site\n$/ });

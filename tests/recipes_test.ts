@@ -20,7 +20,7 @@ unixTest("the install stamp installs once, and again when the packages are gone"
     "dep/package.json": json({ name: "dep", version: "1.0.0" }),
     ".npmrc": "offline=true\naudit=false\n",
   });
-  await project.shell("npm install --package-lock-only");
+  await project.setUp("npm install --package-lock-only");
   await project.expect("test", { stdout: "✓ npm ci\n✓ npm test\n" });
   await project.expect("test", { stdout: "✓ install: up to date\n✓ npm test\n" });
   project.remove("node_modules");

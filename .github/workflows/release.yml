@@ -11,6 +11,23 @@ jobs:
   test:
     uses: ./.github/workflows/test.yml
 
+  # deno.json maps @std/* onto a repack on npm. This shows that duty works with the originals too.
+  std:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: denoland/setup-deno@v2
+        with:
+          deno-version: 2.9.x
+      - name: Take @std/* from JSR
+        run: |
+          jq '.imports |= with_entries(
+            if .key | startswith("@std/") then .value = (.key | sub("^(?<name>@std/[^/]+)"; "jsr:\(.name)@1")) else . end
+          )' deno.json > mapped.json
+          mv mapped.json deno.json
+          deno check src/runtime/packages.ts
+      - run: deno task test --source
+
   build:
     runs-on: ubuntu-latest
     steps:
@@ -57,7 +74,7 @@ jobs:
 
   # This job and the next do not depend on each other, so the binaries are released whatever JSR answers.
   binaries:
-    needs: [test, smoke]
+    needs: [test, std, smoke]
     runs-on: ubuntu-latest
     permissions:
       contents: write
@@ -72,7 +89,7 @@ jobs:
           GH_REPO: ${{ github.repository }}
 
   jsr:
-    needs: [test, smoke]
+    needs: [test, std, smoke]
     runs-on: ubuntu-latest
     permissions:
       contents: read

@@ -8,6 +8,7 @@ import { stat } from "../../src/core/path.ts";
 import { chunksOf } from "./chunks.ts";
 import { declarationsOf } from "./declarations.ts";
 import { gather, type Gathered } from "./gather.ts";
+import { checkPins } from "./pins.ts";
 import { noticesOf, packageFolders, pathsOf } from "./third_party.ts";
 
 const ROOT: string = fromFileUrl(new URL("../..", import.meta.url));
@@ -58,7 +59,9 @@ const [chunks, declarations]: [OutputChunk[], Map<string, string>] = await Promi
   chunksOf(copy.root, { entries: ENTRIES, packages: pathsOf(copy.packages), name: config.name }),
   declarationsOf(ROOT, ENTRIES),
 ]);
-const notices: string = noticesOf(copy.packages, chunks.flatMap(({ moduleIds }) => moduleIds), read("LICENSE"));
+const modules: string[] = chunks.flatMap(({ moduleIds }) => moduleIds);
+checkPins(copy.packages, modules);
+const notices: string = noticesOf(copy.packages, modules, read("LICENSE"));
 // Only now, so that a build that fails leaves the earlier one, which may be installed, whole.
 rmSync(join(out, "lib"), { recursive: true, force: true });
 write("NOTICES", `${NOTICES_START} the following software.\n\n${notices}`);

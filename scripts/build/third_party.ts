@@ -5,6 +5,8 @@ import { outputOf } from "../output_of.ts";
 
 /** nunjucks comes as one file for browsers, which has the last two inside. deno-std has no licence file. */
 const WITH_LICENCE_FILES = ["@noble/hashes", "modern-tar", "smol-toml", "nunjucks", "a-sync-waterfall", "asap"];
+const REPACK = `The npm package deno-std is a third party's repack of the Deno standard library, from
+https://github.com/oscarotero/std. It is not published by Deno's authors.`;
 const COPYRIGHT = /(?<=^\/\/ )Copyright .*/gm;
 
 /** The folder of each npm package, by name. */
@@ -35,7 +37,7 @@ export function noticesOf(folders: Folders, modules: readonly string[], mit: str
   });
   const foreign = modules.filter((path) => folders.values().some((folder) => path.startsWith(folder)));
   const lines = new Set(foreign.flatMap((path) => Deno.readTextFileSync(path).match(COPYRIGHT) ?? []));
-  const others = `# The Deno standard library, and code that it and nunjucks have taken in\n\n${
+  const others = `# deno-std, and code that it and nunjucks have taken in\n\n${REPACK}\n\n${
     [...lines].sort().join("\n")
   }`;
   return [...files, others, mit.slice(mit.indexOf("Permission"))].join("\n\n");

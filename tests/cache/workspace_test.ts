@@ -29,7 +29,7 @@ function workspaceTest(name, builds, body) {
         ...Object.fromEntries(["app", "ui", "utils"].map((member) => [`p/${member}/src/a`, "code"])),
       },
     );
-    await project.shell("git init -q");
+    await project.setUp("git init -q");
     const ran = async (args, why = ANY) => {
       project.write("log");
       await project.expect(`--why ${args}`, { stdout: why });

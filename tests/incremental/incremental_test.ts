@@ -88,7 +88,7 @@ afterBuild("touching, excluded files, reporting flags and moving the project cha
   project.write("src/skip/x.txt");
   project.write("src/other.md");
   await project.expect("-e -c none build", { ...FRESH, env: { DUTY_RUN_QUIET: "1" } });
-  await project.shell("mkdir moved; cp -pR .duty dist src *.ts moved");
+  await project.setUp("mkdir moved; cp -pR .duty dist src *.ts moved");
   await project.expect("build", { ...FRESH, cwd: "moved" });
   assertOutcome(await project.shell("git init -q; git status --porcelain -uall | grep -c '\\.duty'"), {
     code: 1,
@@ -127,7 +127,7 @@ afterBuild("restoring deletes only what the duty wrote itself", async (project) 
 });
 
 afterBuild("outputs behind a linked folder are checked, and never written through it", async (project) => {
-  await project.shell("mv dist elsewhere; ln -s elsewhere dist");
+  await project.setUp("mv dist elsewhere; ln -s elsewhere dist");
   await project.expect("--force build", RAN);
   await project.expect("build", FRESH);
   project.remove("elsewhere/all");
@@ -191,14 +191,14 @@ for (
   ]
 ) {
   afterBuild(`damaged state means a run: ${damage}`, async (project) => {
-    await project.shell(`for f in $(find .duty/v1 -type f); do ${damage}; done`);
+    await project.setUp(`for f in $(find .duty/v1 -type f); do ${damage}; done`);
     await project.expect("build", RAN);
     await project.expect("build", FRESH);
   });
 }
 
 afterBuild("a damaged copy of an output is never restored", async (project) => {
-  await project.shell(
+  await project.setUp(
     "for f in .duty/v1/outputs/*/*; do case $f in *.json) ;; *) echo bad > $f;; esac; done; rm -r dist",
   );
   await project.expect("build", RAN);

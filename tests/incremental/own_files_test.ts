@@ -9,6 +9,13 @@ const RESTORED = { stdout: "✓ go: restored\n" };
 const FRESH = { stdout: "✓ go: up to date\n" };
 
 /** `go` copies the files of `src` to `dist`. */
+function hasBirthTimes() {
+  const file = Deno.makeTempFileSync();
+  const { birthtime } = Deno.statSync(file);
+  Deno.removeSync(file);
+  return birthtime !== null;
+}
+
 function copying(options = "", files = {}) {
   return new Project(
     `${CACHE_PRELUDE} export const go = duty({ inputs: ["src"], outputs: ["dist"], ${options} }, async () => {
@@ -117,7 +124,7 @@ unixTest("neither is one that a neighbour writes through a link", async () => {
     export const js = duty({ outputs: ["dist"] }, async () => { log("js"); await appears("dist/css"); put("dist/js"); });
     export const css = duty({ outputs: ["public/css"] }, async () => { await appears("log"); put("public/css"); });`,
   );
-  await project.shell("mkdir dist; ln -s dist public");
+  await project.setUp("mkdir dist; ln -s dist public");
   await project.expect("--why -j2 --parallel js css", {
     stdout: /js is not stored, because dist\/css is also an output/,
   });
@@ -237,7 +244,7 @@ unixTest("clean deletes nothing that a link leads an input or an env file to", a
       export const go = duty({ inputs: ["src"], outputs: ["dist"], clean: true }, () => log("ran"));`,
       { "dist/img/logo": "A=mine", "dist/z": "" },
     );
-    await project.shell(script);
+    await project.setUp(script);
     await project.expect("go", refused(/clean: dist\/img\/logo is an input, or a file that duty reads/));
     assertEquals([filesIn(project, "dist"), project.log], [{ "dist/img/logo": "A=mine", "dist/z": "" }, []], link);
   }
@@ -266,7 +273,7 @@ Deno.test("clean keeps out of node_modules, and is refused after ctx.cd", async 
 });
 
 unixTest(
-  "a file that a run moves into its outputs is not its own, and one that it copies with its times is",
+  "a file that a run moves into its outputs is not its own",
   async () => {
     await using project = copying("", { "inbox/photo": "the only copy" });
     await project.expect("go");
@@ -278,7 +285,15 @@ unixTest(
     project.write("src/a", "1");
     await project.expect("go");
     assertEquals(project.read("dist/photo"), "the only copy");
-    if (Deno.build.os !== "linux" || !Deno.statSync(project.root).birthtime) return;
+  },
+);
+
+Deno.test(
+  "a file that a run copies into its outputs with its times is its own, where files have a birth time",
+  { ignore: Deno.build.os !== "linux" || !hasBirthTimes() },
+  async () => {
+    await using project = copying();
+    await project.expect("go");
     project.remove("dist");
     await project.expect("--force go", { env: { HOOK: 'Deno.utimeSync("dist/a", 1, 1)' } });
     project.remove("dist");

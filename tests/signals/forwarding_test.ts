@@ -147,7 +147,7 @@ unixTest("time under Ctrl-Z counts against neither a timeout nor a grace period"
   const running = project.start("go");
   await until(() => project.exists("stopping") && project.exists("running"));
   running.signalGroup("SIGSTOP");
-  await new Promise((done) => setTimeout(done, 2200));
+  await new Promise((done) => setTimeout(done, 2200)); // This time is what is tested.
   project.write("go");
   running.signalGroup("SIGCONT");
   assertOutcome(await running.done, {});
@@ -200,12 +200,17 @@ unixTest(
 
 unixTest("a reader that has stalled does not keep a signal from a run without code", async () => {
   await using project = new Project(`
-    export const fill = duty({ capture: "none", service: true }, "echo $$ > p; mv p pid; exec yes");
-    export const go = duty({ pre: [fill], echo: true }, "sleep 0.3", "sleep 600");`);
+    export const fill = duty({ capture: "none", service: true }, "echo $$ > pid; ${gate("first")}; exec yes");
+    const first = "echo $$ > f; mv f first; ${gate("full")}";
+    export const go = duty({ pre: [fill], echo: true }, first, "sleep 600");`);
   const script = `{ sh -c 'echo $$ > own; exec duty go'; echo $? >> log; } | { ${gate("log")}; }`;
   const done = project.shell(script);
-  await until(() => project.exists("pid"));
-  await new Promise((filled) => setTimeout(filled, 600));
+  const row = async (file) =>
+    project.exists(file) && (await project.shell(`ps -o state=,comm= -p $(cat ${file})`)).stdout;
+  // `yes` sleeps only once the pipe is full. When duty has reaped the first command, it has the second one's echo to write.
+  await until(async () => /^S.*yes$/m.test(await row("pid")));
+  project.write("full");
+  await until(async () => await row("first") === "");
   Deno.kill(Number(project.read("own")), "SIGTERM");
   await done;
   assertEquals([project.log, isAlive(project.read("pid"))], [["143"], false]);
@@ -254,12 +259,15 @@ unixTest(
     export const missed = duty({ silent: true }, "setsid sh -c 'echo ready >> log; exec sleep 600'; true");
     export const trapped = duty({ silent: true }, "trap 'sleep 1.5 && echo cleaned >> log; exit' INT; echo ready >> log; ${
       gate("never")
-    }");`);
+    }");
+    // Its second command starts after the other duty's own start, which is covered in another way, has been dealt with.
+    export const later = duty({ silent: true }, "${gate("seen")}; rm seen", "touch settled; exec sleep 600");`);
     for (const [i, name] of ["missed", "trapped"].entries()) {
-      const running = project.start(name);
+      const running = project.start(`-j2 --parallel ${name} later`);
       await until(() => project.log.length > i);
-      // Later than a command's own start, which is covered in another way.
-      await new Promise((done) => setTimeout(done, 100));
+      project.write("seen");
+      await until(() => project.exists("settled"));
+      project.remove("settled");
       running.signalGroup("SIGINT");
       assertOutcome(await running.done, { code: 130 });
     }

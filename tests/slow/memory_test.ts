@@ -1,4 +1,5 @@
-import { assert } from "@std/assert";
+import { assert, assertEquals } from "@std/assert";
+import { NGINX, startNginx } from "../store/servers.ts";
 import { Project } from "../support/project.ts";
 
 Deno.test("2 GB of output leaves memory bounded", { ignore: Deno.build.os !== "linux" }, async () => {
@@ -9,3 +10,27 @@ Deno.test("2 GB of output leaves memory bounded", { ignore: Deno.build.os !== "l
   const { stdout } = await project.expect("go", { stdout: /^\d+\n$/ });
   assert(Number(stdout) < 400_000, `The peak was ${stdout} kB.`);
 });
+
+Deno.test(
+  "1 GB goes up and comes down in bounded memory",
+  { ignore: !NGINX || Deno.build.os !== "linux" },
+  async () => {
+    // The first 400 MB do not compress, and the rest is a hole that compresses a thousandfold.
+    const code =
+      `addEventListener("unload", () => log(/VmHWM:\\s*(\\d+)/.exec(Deno.readTextFileSync("/proc/self/status"))[1]));
+    export const big = duty({ outputs: ["big"] }, () => {
+      const noise = crypto.getRandomValues(new Uint8Array(50_000));
+      using file = Deno.createSync("big");
+      for (let i = 0; i < 8000; i++) file.writeSync(noise);
+      file.truncateSync(1e9);
+    });`;
+    await using server = await startNginx();
+    await using first = new Project(code);
+    await using second = new Project(code);
+    await first.expect("big", { env: server.writer });
+    await second.expect("big", { env: server.reader, stdout: "✓ big: restored from the shared cache\n" });
+    assertEquals(Deno.statSync(second.path("big")).size, 1e9);
+    assert(Deno.statSync(server.blobs[0]).size > 390e6);
+    for (const { log: [kilobytes] } of [first, second]) assert(kilobytes < 390_000, `${kilobytes} kB at the peak`);
+  },
+);

@@ -1,5 +1,5 @@
 // The shared cache, against the real servers.
-import { assert, assertEquals, assertMatch } from "@std/assert";
+import { assertEquals, assertMatch } from "@std/assert";
 import { ANY, assertOutcome, lines, Project, unixTest } from "../support/project.ts";
 import { NGINX, READING_TOKEN, startNginx, startTurborepoRemoteCache, withNginx } from "./servers.ts";
 import { CACHE_PRELUDE, filesIn } from "../cache/support.ts";
@@ -251,27 +251,3 @@ withNginx("the token and the secrets reach no output, command, state or blob", a
   const everything = [stdout, stderr, blob.stdout, ...Object.values(filesIn(project, ".duty"))].join();
   assertEquals([server.token, "signing-secret", "private-key"].filter((secret) => everything.includes(secret)), []);
 });
-
-Deno.test(
-  "1 GB goes up and comes down in bounded memory",
-  { ignore: !NGINX || Deno.build.os !== "linux" },
-  async () => {
-    // The first 400 MB do not compress, and the rest is a hole that compresses a thousandfold.
-    const code =
-      `addEventListener("unload", () => log(/VmHWM:\\s*(\\d+)/.exec(Deno.readTextFileSync("/proc/self/status"))[1]));
-    export const big = duty({ outputs: ["big"] }, () => {
-      const noise = crypto.getRandomValues(new Uint8Array(50_000));
-      using file = Deno.createSync("big");
-      for (let i = 0; i < 8000; i++) file.writeSync(noise);
-      file.truncateSync(1e9);
-    });`;
-    await using server = await startNginx();
-    await using first = new Project(code);
-    await using second = new Project(code);
-    await first.expect("big", { env: server.writer });
-    await second.expect("big", { env: server.reader, stdout: lines(SHARED("big")) });
-    assertEquals(Deno.statSync(second.path("big")).size, 1e9);
-    assert(Deno.statSync(server.blobs[0]).size > 390e6);
-    for (const { log: [kilobytes] } of [first, second]) assert(kilobytes < 390_000, `${kilobytes} kB at the peak`);
-  },
-);

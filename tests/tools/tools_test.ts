@@ -114,6 +114,7 @@ for (const [name, builders] of Object.entries(tools)) {
   unixTest(`${name} lists every flag that its builders can give`, async () => {
     await using project = await withTools({});
     await project.tool(new Tool("git", "init"));
+    const commonHelp = name === "deno" ? await project.tool(new Tool("deno", "--help")) : "";
     const table = tables[name.toUpperCase()];
     const commands = typeof builders === "function"
       ? [[builders, table]]
@@ -123,7 +124,7 @@ for (const [name, builders] of Object.entries(tools)) {
       // These git commands read their flags by hand, so only using them tells. The next test does.
       if (name === "git" && ["diff", "log", "rev-parse"].includes(subcommand)) continue;
       let help = await project.tool(build().addArgs(HELP[name] ?? ["--help"]), null);
-      if (name === "deno") help += await project.tool(new Tool("deno", "--help"));
+      help += commonHelp;
       if (name === "git") help += await project.tool(build().addArgs("-h"), null);
       for (const [option, rule] of Object.entries(options)) {
         const kind = rule.kind ?? rule;
@@ -138,7 +139,7 @@ for (const [name, builders] of Object.entries(tools)) {
 unixTest("git's builders at work", async () => {
   await using project = await withTools({ "a/-x": "1" });
   const run = (command, code?) => project.tool(command, code, "a");
-  await project.shell("git init -q -b main a; git init -q --bare -b main origin");
+  await project.setUp("git init -q -b main a; git init -q --bare -b main origin");
   await run(git.add({ files: ["-x"] }));
   assertEquals(await run(git.diff({ cached: true, nameOnly: true, exitCode: true, files: ["-x"] }), 1), "-x\n");
   await run(git.commit({ message: "-m $(x)", noVerify: true }));

@@ -47,7 +47,7 @@ for (const [name, inputs] of [["inputs", ["src", "lib/*/a"]], ["the whole projec
 
   unixTest(`${name}: files behind links, also links that dangle, loop or are turned`, async () => {
     await using project = new Project(undefined, { "v1/a": "1", "v2/a": "2", "far/file": "", "app/src/own": "" });
-    await project.shell(`ln -s v1 current; cd app/src
+    await project.setUp(`ln -s v1 current; cd app/src
       ln -s ../../current lib; ln -s ../../far/file f; ln -s ../../far/later/g g; ln -s self self; ln -s . here`);
     using watched = await follow(project, inputs);
     await watched.sees("echo 3 > ../v1/a", "src/lib/a");
@@ -59,7 +59,7 @@ for (const [name, inputs] of [["inputs", ["src", "lib/*/a"]], ["the whole projec
 
   unixTest(`${name}: files in a submodule, by its own .gitignore`, async () => {
     await using project = new Project(undefined, { "lib/a": "", "lib/.gitignore": "junk", "app/src/a": "" });
-    await project.shell(`git init -q lib; git init -q app; cd lib; git add .; ${GIT} commit -m one
+    await project.setUp(`git init -q lib; git init -q app; cd lib; git add .; ${GIT} commit -m one
       cd ../app; ${GIT} submodule add ../lib src/lib.js`);
     using watched = await follow(project, inputs);
     await watched.sees("echo 1 > src/lib.js/a", "src/lib.js/a");
@@ -79,7 +79,7 @@ for (const [name, inputs] of [["inputs", ["src", "lib/*/a"]], ["the whole projec
 
   linuxTest(`${name}: ignored folders take no watches`, async () => {
     await using project = new Project(undefined, { "app/src/a": "", "app/.gitignore": "build\n" });
-    await project.shell("cd app; for i in $(seq 50); do mkdir -p node_modules/$i src/node_modules/$i build/$i; done");
+    await project.setUp("cd app; for i in $(seq 50); do mkdir -p node_modules/$i src/node_modules/$i build/$i; done");
     const before = await countWatches();
     using _ = await follow(project, inputs);
     assertEquals(await countWatches() - before, 2);

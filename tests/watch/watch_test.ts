@@ -28,7 +28,7 @@ for (const [place, setup] of [["a repository", "git init -q"], ["a plain folder"
       `export const go = duty((ctx) => ctx.run("echo ran >> log; echo $$ > build/x; cat same > t; mv t same"));`,
       { ".gitignore": "build/", "build/x": "", same: "text", a: "" },
     );
-    await project.shell(setup);
+    await project.setUp(setup);
     const running = await watch(project, "go", [
       () => (project.write("build/y"), project.write("a", "1")),
       () => project.write("new/folder/b"),

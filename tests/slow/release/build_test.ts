@@ -3,6 +3,7 @@ import { toFileUrl } from "@std/path";
 import { readdirSync } from "node:fs";
 import config from "../../../deno.json" with { type: "json" };
 import * as library from "../../../mod.ts";
+import PINS from "../../../scripts/build/pins.json" with { type: "json" };
 import { readCoverage } from "../../../scripts/coverage.ts";
 import { installDeno } from "../../../scripts/npm_tools.ts";
 import { PACKAGES } from "../../../src/runtime/packages.ts";
@@ -97,6 +98,7 @@ Deno.test("the release", async (test) => {
       "Squirrel Chat",
     ];
     assertEquals(holders.filter((holder) => !files.NOTICES.includes(holder)), []);
+    assertMatch(files.NOTICES, /deno-std is a third party's repack/);
   });
 
   await test.step("is the same byte for byte when built again, from another folder and Deno cache", async () => {
@@ -110,12 +112,25 @@ Deno.test("the release", async (test) => {
     for (const [name, text] of Object.entries(files)) assert(!text.includes(ROOT) && !text.includes(cache), name);
   });
 
-  await test.step("stays whole when a later build into its folder fails", async () => {
-    await using copy = await copyOfCheckout();
-    copy.write("src/workspace.ts", "export {");
-    const { code } = await copy.spawn([DENO, "run", "-A", "scripts/build/main.ts", home.path("a b")]).done;
-    assertEquals([code, Object.keys(filesIn(home.path("a b"))).sort()], [1, Object.keys(files).sort()]);
-  });
+  for (
+    const [cause, path, text, stderr] of [
+      ["a syntax error", "src/workspace.ts", "export {", /workspace\.ts/],
+      [
+        "a package that does not match its pin",
+        "scripts/build/pins.json",
+        JSON.stringify({ ...PINS, nunjucks: "0" }),
+        new RegExp(`do not match scripts/build/pins.json.*\\n  "nunjucks": "${PINS.nunjucks}"\\n(?!  ")`),
+      ],
+    ]
+  ) {
+    await test.step(`stays whole when a later build into its folder fails, for ${cause}`, async () => {
+      await using copy = await copyOfCheckout();
+      copy.write(path, text);
+      const outcome = await copy.spawn([DENO, "run", "-A", "scripts/build/main.ts", home.path("a b")]).done;
+      assertOutcome(outcome, { code: 1, stderr });
+      assertEquals(Object.keys(filesIn(home.path("a b"))).sort(), Object.keys(files).sort());
+    });
+  }
 
   await test.step("runs on Deno 2.7, and names the version that an older one lacks", async () => {
     await using project = new Project(
@@ -146,4 +161,10 @@ Deno.test("a build leaves a folder with other files alone", async () => {
 
 Deno.test("the table of packages agrees with deno.json", () => {
   for (const [name, { target }] of Object.entries(PACKAGES)) assertEquals(target, config.imports[name]);
+});
+
+Deno.test("the package can be published, with no slow types", async () => {
+  await using project = new Project();
+  const argv = [DENO, "publish", "--dry-run", "--allow-dirty", "-c", `${ROOT}/deno.json`];
+  assertOutcome(await project.spawn(argv).done, { stdout: ANY, stderr: /Dry run complete/ });
 });
