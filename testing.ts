@@ -15,4 +15,4 @@
  *
  * @module
  */
-export { type MockAnswer, type MockCall, type MockOutcome, mockResult, MockRunner } from "./src/command/mock_runner.ts";
+export { type MockAnswer, type MockCall, type MockOutcome, mockResult, MockRunner } from "./src/testing/mock_runner.ts";

@@ -3,11 +3,12 @@ import type { Program } from "./command/command.ts";
 import type { Context } from "./context/context.ts";
 import { DutyError } from "./core/error.ts";
 import { isPlainObject, show } from "./core/shape.ts";
-import { bodyOf, toPlainCommand } from "./define/command_body.ts";
+import { commandsRunner, toPlainCommand } from "./define/command_body.ts";
 import { type Body, Bound, Definition } from "./define/definition.ts";
 import type { Duty, DutyOptions } from "./define/duty_types.ts";
 import type { Arguments, Given, Params } from "./define/param_types.ts";
 import { runDuty } from "./execute/from_code.ts";
+import { Reporter } from "./report/reporter.ts";
 
 export class RunnableDuty extends Definition {
   run(args?: unknown): Promise<unknown> {
@@ -60,7 +61,11 @@ export function duty<P extends Params = Record<never, never>>(
   ...more: Program[]
 ): Duty<Given<P>, void>;
 export function duty(first: unknown, ...rest: unknown[]): unknown {
-  if (typeof first === "function") return new RunnableDuty({}, first as Body);
+  if (typeof first === "function") {
+    const mistake = "what follows the function in duty() is ignored. Options come first: duty({ … }, (ctx) => …)";
+    if (rest.some((it) => isPlainObject(it) || typeof it === "string")) new Reporter().warn(`warning: ${mistake}`);
+    return new RunnableDuty({}, first as Body);
+  }
   const options: unknown = typeof first === "string" ? { description: first } : first;
   if (!isPlainObject(options)) {
     throw new DutyError(`duty() takes a function, or a description or options first, got ${show(first)}`);
@@ -73,5 +78,5 @@ export function duty(first: unknown, ...rest: unknown[]): unknown {
   const isCode = rest.length <= 1 && (rest[0] === undefined || typeof rest[0] === "function");
   if (isCode) return new RunnableDuty(options, rest[0] as Body | undefined);
   const commands = rest.map(toPlainCommand);
-  return new RunnableDuty(options, bodyOf(commands, options), commands);
+  return new RunnableDuty(options, commandsRunner(commands, options), commands);
 }

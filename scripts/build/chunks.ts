@@ -18,7 +18,7 @@ const ON_DEMAND: Record<string, RegExp[]> = {
   workspace: [/\/src\/workspace\//],
   watch: [/\/src\/watch\//],
   toml: [/\/smol-toml\//],
-  features: [/\/src\/.*(?<!mock_runner)\.ts$/],
+  features: [/\/src\/(?!testing\/)/],
 };
 
 /** With one `await` at a top level, rolldown would keep a file for each module that is imported on demand. */

@@ -3,6 +3,7 @@ import { kebab } from "../core/names.ts";
 import { show } from "../core/shape.ts";
 import { unknown } from "../core/suggest.ts";
 import type { TypedArguments } from "../define/arguments.ts";
+import { bodyOf } from "../define/body.ts";
 import type { Definition } from "../define/definition.ts";
 import { isBooleanWord } from "../define/value_type.ts";
 import { type ParameterFlag, parameterFlags } from "./flags/duty_flags.ts";
@@ -75,7 +76,7 @@ export class DutyWords implements TypedArguments {
 
   #afterDashes(word: string): void {
     const taker = this.needed ?? this.#rest;
-    if (!taker && this.duty.commands) this.words.push(word);
+    if (!taker && bodyOf(this.duty).kind === "commands") this.words.push(word);
     else this.#place(word, taker ?? this.#takerOf(word));
   }
 
@@ -85,7 +86,7 @@ export class DutyWords implements TypedArguments {
     if (!this.#rest) {
       const message = unknownFlag(word, this.flags.flatMap(spellingsOf));
       const advice = `${message.endsWith("?") ? "" : "."} To pass it to the command, put it after --`;
-      throw new DutyError(this.duty.commands ? message + advice : message);
+      throw new DutyError(bodyOf(this.duty).kind === "commands" ? message + advice : message);
     }
     this.#add(this.#rest, word);
     if (!word.includes("=")) this.danglingFlag = word;

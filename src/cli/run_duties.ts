@@ -82,7 +82,7 @@ export async function runDuties(calls: readonly NamedDuty[], line: CommandLine):
   for (const { error, duty } of faults) reporter.error(error, duty);
   if (options.keepGoing) summarise(faults, reporter);
   if (options.timings) {
-    reporter.say((await import("./info/timings_report.ts")).formatTimings(invocation.timings.spans), fmt);
+    reporter.say((await import("./info/timings_report.ts")).formatTimings(invocation.journals), fmt);
   }
   const code = exitCodeFor(faults);
   if (code === 0 && faults.length > 0) noteEarlyEnd(faults[0], invocation.unfinished(tasks), reporter);
@@ -96,7 +96,7 @@ function exitCodeFor(faults: readonly Fault[]): number {
 }
 
 function noteEarlyEnd({ duty }: Fault, unfinished: readonly Task[], reporter: Reporter): void {
-  const names = unfinished.filter((task) => task.name !== duty && task.duty.body).map(({ name }) => name);
+  const names = unfinished.filter((task) => task.name !== duty && task.body.kind !== "none").map(({ name }) => name);
   if (names.length > 0) {
     reporter.warn(`${duty ?? "a duty"} has exited with 0, and so left out ${[...new Set(names)].join(", ")}`);
   }

@@ -1,14 +1,14 @@
-import { DutyError, Interrupted, messageOf, type Stopped } from "../core/error.ts";
+import { DutyError, Interrupted, messageOf, Stopped } from "../core/error.ts";
 import { CannotStart } from "../process/local_runner.ts";
 import type { Report } from "../report/report.ts";
 import type { CommandOutcome } from "./command_run.ts";
 import { CommandTimedOut, Failure, UnexpectedExit, WatcherError, WatcherFailure } from "./failure.ts";
 import type { RunOptions } from "./options.ts";
 import type { Result } from "./result.ts";
-import type { CommandOrigin } from "./supervisor.ts";
+import type { CommandEnd, CommandOrigin } from "./supervisor.ts";
 
 /** How a command is reported, and what it throws. */
-type Verdict = Pick<Report, "status" | "note" | "error">;
+type Judgement = Pick<Report, "status" | "note" | "error">;
 
 /** The codes of a command that cancellation ended. Any other is a failure of its own, which came first. */
 const CANCELLED_CODES = [0, 137, 143];
@@ -25,17 +25,27 @@ export function conclude(
   // All that a missing program leaves is the complaint of the shell that was to merge its streams.
   const neverRan = outcome.stopReason?.kind === "error" && outcome.stopReason.error instanceof CannotStart;
   const streams = neverRan ? [] : wiring.chosen.filter((stream) => !wiring.live.includes(stream));
+  const { command, duration: seconds } = result;
+  const code = status === "failed" && error instanceof DutyError ? error.exitCode : result.code;
+  const tail = (count: number) => captured.tail(wiring.chosen, count);
+  origin.onEnd({ command, title: options.title, code, seconds, outcome: outcomeOf({ status, error }, options) }, tail);
   origin.supervisor.reporter.report(options, {
-    command: result.command,
+    command,
     status,
-    code: status === "failed" && error instanceof DutyError ? error.exitCode : result.code,
+    code,
     note: [note, remark].filter(Boolean).join(", "),
     error,
     output: () => captured.printable(wiring.chosen),
     unseen: captured.size(streams) > 0 ? () => captured.printable(streams) : undefined,
-    tail: (count) => captured.tail(wiring.chosen, count),
+    tail,
   });
   return error;
+}
+
+function outcomeOf({ status, error }: Judgement, { disown, runner }: RunOptions): CommandEnd["outcome"] {
+  if (status === "passed") return disown ? "disowned" : runner?.simulates ? "simulated" : "passed";
+  if (status === "failed") return error === undefined ? "forgiven" : error instanceof Stopped ? "cancelled" : "failed";
+  return status === "stopped" ? "stopped" : "cancelled";
 }
 
 /** What a duty does next must not overtake the report. But a stalled reader does not keep a stopped command going. */
@@ -46,7 +56,7 @@ export function reportIsOut(
   return reporter.terminal.caughtUp(stopReason ? AbortSignal.abort() : reporter.stopWaiting);
 }
 
-function judge({ result, stopReason }: CommandOutcome, { title = result.command, nofail }: RunOptions): Verdict {
+function judge({ result, stopReason }: CommandOutcome, { title = result.command, nofail }: RunOptions): Judgement {
   switch (stopReason?.kind) {
     case undefined:
       if (result.ok) return { status: "passed" };
@@ -67,13 +77,13 @@ function judge({ result, stopReason }: CommandOutcome, { title = result.command,
 }
 
 /** A signal, or a failure elsewhere, has ended the command. */
-function judgeStop(error: Stopped, { code }: Result): Verdict {
+function judgeStop(error: Stopped, { code }: Result): Judgement {
   if (error instanceof Interrupted) return { status: "failed", note: error.message, error };
   return { status: CANCELLED_CODES.includes(code) ? "cancelled" : "cancelled with output", error };
 }
 
 /** The command could not start, or a watcher or a stream has thrown. */
-function judgeError(error: unknown, result: Result, { title, nofail }: RunOptions): Verdict {
+function judgeError(error: unknown, result: Result, { title, nofail }: RunOptions): Judgement {
   const note = messageOf(error);
   if (error instanceof CannotStart) {
     return nofail ? { status: "failed", note } : { status: "failed", error: new UnexpectedExit(note, result, error) };
@@ -83,7 +93,7 @@ function judgeError(error: unknown, result: Result, { title, nofail }: RunOption
 }
 
 /** The verdict for a failure of which the report says all. */
-function failed(error: Failure, note?: string): Verdict {
+function failed(error: Failure, note?: string): Judgement {
   error.reported = true;
   return { status: "failed", note, error };
 }

@@ -8,7 +8,7 @@ import { Failure } from "./failure.ts";
 import type { RunOptions } from "./options.ts";
 import { type Readiness, readinessOf, type Ready } from "./ready.ts";
 import type { Result } from "./result.ts";
-import { announce } from "./run_command.ts";
+import { announce, dryResult } from "./run_command.ts";
 import type { CommandOrigin } from "./supervisor.ts";
 import { withTitle } from "./title.ts";
 
@@ -51,7 +51,7 @@ export async function startJob(
   }
   const readiness = options.ready === undefined ? undefined : readinessOf(options.ready);
   await announce(target, options, origin);
-  if (options.dry) return dryJob(new CommandRun(target, options, origin).end(0).result);
+  if (options.dry) return dryJob(dryResult(target, options, origin));
   const obstacle = await readiness?.obstacle();
   if (obstacle) throw new DutyError(`cannot start ${options.title ?? target.text}: ${obstacle}`);
   using display = await CommandDisplay.open(target, options, origin, { observer: readiness?.observer });
@@ -158,8 +158,9 @@ class RunningJob implements Job {
     supervisor.jobs.delete(this);
     const hasFailed = outcome.stopReason ? outcome.stopReason.kind === "error" : outcome.result.failed;
     // A service was reported when it became ready, and is mentioned again only if it fails.
-    if (this.#readiness && !hasFailed) return undefined;
-    const error = conclude(outcome, this.options, this.origin);
+    const isQuiet = this.#readiness && !hasFailed;
+    const error = conclude(outcome, isQuiet ? { ...this.options, silent: true } : this.options, this.origin);
+    if (isQuiet) return undefined;
     if (error === undefined || this.#joined) return error;
     if (this.#readiness) supervisor.fail(error);
     else supervisor.unclaimed.add(error);

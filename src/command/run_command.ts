@@ -19,7 +19,7 @@ export async function runCommand(
 ): Promise<Result> {
   const options = withTitle(target, given);
   await announce(target, options, origin);
-  if (options.dry) return new CommandRun(target, options, origin).end(0).result;
+  if (options.dry) return dryResult(target, options, origin);
 
   const { retries = 0, retryDelay = 0 } = options;
   let attempts = 1;
@@ -37,6 +37,11 @@ export async function runCommand(
   if (origin.signal.reason instanceof Interrupted) throw origin.signal.reason;
   if (error !== undefined) throw error;
   return outcome.result;
+}
+
+export function dryResult(target: ResolvedCommand, options: RunOptions, origin: CommandOrigin): Result {
+  origin.onEnd({ command: target.text, title: options.title, code: 0, seconds: 0, outcome: "dry" });
+  return new CommandRun(target, options, origin).end(0).result;
 }
 
 /** What comes before any command: the last check that it may run, and the echo. */

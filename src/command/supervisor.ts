@@ -73,4 +73,17 @@ export interface CommandOrigin {
   /** Whether the command is part of a clean-up, which only a repeated signal may cut short. */
   readonly isCleanUp?: boolean;
   readonly cwd: string;
+  onEnd(end: CommandEnd, output?: OutputTail): void;
 }
+
+/** How a command has ended. A failure is `forgiven` under `nofail`, and a job is `stopped` when nobody needs it. */
+export interface CommandEnd {
+  readonly command: string;
+  readonly title?: string;
+  readonly code: number;
+  readonly seconds: number;
+  readonly outcome: "passed" | "failed" | "forgiven" | "cancelled" | "stopped" | "dry" | "simulated" | "disowned";
+}
+
+/** Gives the last lines of a command's output. */
+export type OutputTail = (lines: number) => string;

@@ -7,14 +7,15 @@ import type { Result } from "../command/result.ts";
 import { runCommand } from "../command/run_command.ts";
 import type { CommandOrigin, Supervisor } from "../command/supervisor.ts";
 import type { SudoOptions } from "../command/sudo.ts";
-import { hasBrand } from "../core/brand.ts";
 import { checkOptions } from "../core/shape.ts";
+import type { EventSink } from "./context_event.ts";
 import { effectiveOptions, merge, type OuterLayers } from "./layers.ts";
 import { hideSecrets } from "./secrets.ts";
 import type { WorkingFolder } from "./working_folder.ts";
 
 export interface CommandsSetup extends OuterLayers {
   readonly supervisor: Supervisor;
+  readonly journal: EventSink;
   readonly name: string;
   /** Set in a member of a workspace, whose reports carry the duty's name. */
   readonly isInMember: boolean;
@@ -32,14 +33,8 @@ type Launch<T> = (target: ResolvedCommand, options: RunOptions, origin: CommandO
 /** `ctx.read` needs standard output apart and as it is, whatever the flags say. */
 const READING: RunOptions = { hide: true, pty: false, interactive: false, disown: false };
 
-/** The commands of one task run: the options that they get, and what became of them. */
+/** The commands of one task run, and the options that they get. */
 export class DutyCommands {
-  /** False once a command was dry, disowned or left running, or has failed: the run then proves nothing. */
-  conclusive = true;
-  /** Whether a command was only printed. */
-  wasDry = false;
-  /** For each failure that `nofail` forgave, the options that the code had given the command. */
-  readonly forgiven: RunOptions[] = [];
   readonly pending: Pending = new Pending();
   readonly #blocks: { options: RunOptions }[] = [];
   #isClosed = false;
@@ -114,18 +109,19 @@ export class DutyCommands {
 
   start(command: Command, { ready, ...call }: StartOptions = {}): Promise<Job> {
     const { isService, name } = this.setup;
-    const inCode = this.#inCode(call);
     const asCommand = (wait: (signal: AbortSignal) => Promise<Result>) => {
       const { signal } = this;
-      return this.track(withoutSlot(() => wait(signal)).then((result) => this.#noteFailure(result, inCode)));
+      return this.track(withoutSlot(() => wait(signal)));
     };
     const untracked: typeof asCommand = (wait) => wait(new AbortController().signal);
-    this.conclusive = false;
+    // A timeout among the flags is meant for commands that end, and a service that is not waited for has no end.
+    const forced = isService && ready === undefined ? { timeout: call.timeout } : undefined;
+    this.setup.journal.add({ kind: "job" });
     return this.track(this.#begin(command, call, async (target, options, origin) => {
       const { startJob } = await import("../command/job.ts");
       if (!isService) return await startJob(target, { ...options, ready }, origin, asCommand);
       return await withoutSlot(() => startJob(target, { ...options, ready }, { ...origin, label: name }, untracked));
-    }));
+    }, forced));
   }
 
   /** Checks and fixes all that a command depends on at the time of the call, where the stack shows the user's line. */
@@ -140,7 +136,7 @@ export class DutyCommands {
     const options = forced ? merge(this.effective(call), forced) : this.effective(call);
     // What has ended the duty's commands must not keep its clean-ups from starting.
     if (this.isCleaningUp && options.signal?.aborted && !call.signal) delete options.signal;
-    const { supervisor, name } = this.setup;
+    const { supervisor, name, journal } = this.setup;
     if (!this.signal.aborted) supervisor.checkNotTooLate(name);
     hideSecrets(options, supervisor.reporter);
     const target = resolveCommand(command, options);
@@ -148,24 +144,12 @@ export class DutyCommands {
     const staysPut = typeof target.action === "function" && options.workdir === undefined;
     const cwd = staysPut ? Deno.cwd() : this.folder.path;
     const label = this.isConcurrent ? name : undefined;
-    const origin = { supervisor, label, signal: this.signal, isCleanUp: this.isCleaningUp, cwd };
-    const outcome = await launch(target, options, origin).catch((error) => {
-      this.conclusive = false;
+    const onEnd: CommandOrigin["onEnd"] = (end, output) => journal.add({ kind: "command", inCode, ...end }, output);
+    const origin = { supervisor, label, signal: this.signal, isCleanUp: this.isCleaningUp, cwd, onEnd };
+    return await launch(target, options, origin).catch((error) => {
+      journal.add({ kind: "error" });
       throw error;
     });
-    if (options.dry) this.wasDry = true;
-    const wasFaked = options.dry || hasBrand(options.runner, "MockRunner");
-    if (wasFaked || options.disown) this.conclusive = false;
-    return this.#noteFailure(outcome, inCode);
-  }
-
-  /** A failed result gets as far as this only under `nofail`. */
-  #noteFailure<T extends Result | Job>(outcome: T, inCode: RunOptions): T {
-    if ("failed" in outcome && outcome.failed) {
-      this.forgiven.push(inCode);
-      this.conclusive = false;
-    }
-    return outcome;
   }
 
   #inCode(call: RunOptions = {}): RunOptions {

@@ -25,9 +25,6 @@ export class DutyContext {
   readonly ctx: Context;
   readonly folder: WorkingFolder;
   readonly commands: DutyCommands;
-  hasReadInvokedFrom = false;
-  /** Whether the user has answered a question, which no later run can know. */
-  hasAsked = false;
   readonly #cleanups: (() => unknown)[] = [];
 
   constructor(readonly setup: ContextSetup) {
@@ -75,7 +72,7 @@ export class DutyContext {
   #makeCtx(): Context {
     const { commands, folder, setup } = this;
     const readInvokedFrom = () => {
-      this.hasReadInvokedFrom = true;
+      setup.journal.add({ kind: "read invokedFrom" });
       return setup.invokedFrom;
     };
     return {
@@ -84,8 +81,8 @@ export class DutyContext {
       sudo: (command, options) => commands.sudo(command, options),
       start: (command, options) => commands.start(command, options),
       ask: <Answer extends string>(question: string, options: AskOptions<Answer> = {}) =>
-        this.#ask(({ ask }, asker) => ask(question, options, asker) as Promise<Answer>),
-      confirm: (question) => this.#ask(({ confirm }, asker) => confirm(question, asker)),
+        this.#ask(question, ({ ask }, asker) => ask(question, options, asker) as Promise<Answer>),
+      confirm: (question) => this.#ask(question, ({ confirm }, asker) => confirm(question, asker)),
       options: (options) => commands.pushOptions(options),
       cd(target) {
         checkValue("the folder of ctx.cd", target, STRING);
@@ -114,8 +111,8 @@ export class DutyContext {
     };
   }
 
-  #ask<T>(put: (questions: typeof import("./questions.ts"), asker: Asker) => Promise<T>): Promise<T> {
-    this.hasAsked = true;
+  #ask<T>(question: string, put: (questions: typeof import("./questions.ts"), asker: Asker) => Promise<T>): Promise<T> {
+    this.setup.journal.add({ kind: "asked", question });
     const asker = { reporter: this.setup.supervisor.reporter, signal: this.commands.signal, yes: this.setup.yes };
     return this.commands.track(import("./questions.ts").then((questions) => put(questions, asker)));
   }

@@ -1,7 +1,9 @@
 // How the options from config, duties, calls and flags combine.
 import type { RunOptions } from "../command/options.ts";
 import { defaultShell } from "../shell/quote.ts";
+import type { ShellScript } from "../shell/sh.ts";
 import type { Config } from "./context.ts";
+import { withoutOptions } from "./option_roles.ts";
 
 /** All that sets a duty's options from outside its code. */
 export interface OuterLayers {
@@ -11,6 +13,9 @@ export interface OuterLayers {
   readonly flags: RunOptions;
 }
 
+/** The prefixes that `ctx.config.run` has shown. Code that hands those to a command does not ask for them twice. */
+const shownPrefixes = new WeakSet<object>();
+
 /** Later layers win. `env`, `prefix` and `secrets` add up, and of `capture` and `hide` the later one decides. */
 export function merge(...layers: readonly RunOptions[]): RunOptions {
   const merged: RunOptions = {};
@@ -19,7 +24,7 @@ export function merge(...layers: readonly RunOptions[]): RunOptions {
     if (layer.hide !== undefined) delete merged.capture;
     if (warn !== undefined) merged.nofail = warn;
     if (env) merged.env = { ...merged.env, ...env };
-    if (prefix) merged.prefix = [...new Set([merged.prefix ?? [], prefix].flat())];
+    if (prefix) merged.prefix = shownPrefixes.has(prefix as object) ? prefix : [merged.prefix ?? [], prefix].flat();
     if (secrets) merged.secrets = [...merged.secrets ?? [], ...secrets];
     for (const [key, value] of Object.entries(layer)) if (value !== undefined) Object.assign(merged, { [key]: value });
   }
@@ -35,27 +40,20 @@ export function effectiveOptions({ config, defaults, flags }: OuterLayers, ...in
   return options.allowOverrides === false ? merge({ dry: flags.dry }, options) : merge(options, flags);
 }
 
-/**
- * The defaults of a duty that runs as the `pre` or `post` of another. The other decides how commands are reported and
- * whether they may fail. Where and with what they run stays the duty's own: `rm -rf *` must not lose its `workdir`.
- */
-export function inherit(
-  { interactive: _interactive, disown: _disown, ...namer }: RunOptions,
-  own: RunOptions,
-): RunOptions {
-  const {
-    capture: _capture,
-    hide: _hide,
-    fmt: _fmt,
-    pty: _pty,
-    progress: _progress,
-    nofail: _nofail,
-    warn: _warn,
-    quiet: _quiet,
-    silent: _silent,
-    ...kept
-  } = own;
-  return merge(namer, kept);
+/** The defaults of a duty that runs as the `pre` or `post` of another. A prefix that both have runs once. */
+export function inherit(namer: RunOptions, own: RunOptions): RunOptions {
+  const inherited = new Set(prefixParts(namer).map((parts) => JSON.stringify(parts)));
+  const prefix = own.prefix && [own.prefix].flat().filter((code) => !inherited.has(JSON.stringify(partsOf(code))));
+  return merge(withoutOptions(namer, "own"), { ...withoutOptions(own, "namer"), prefix });
+}
+
+/** The prefixes as plain data. */
+export function prefixParts({ prefix = [] }: RunOptions): ShellScript["parts"][] {
+  return [prefix].flat().map(partsOf);
+}
+
+function partsOf(code: string | ShellScript): ShellScript["parts"] {
+  return typeof code === "string" ? [{ text: code, isValue: false }] : code.parts;
 }
 
 /** `options`, with the default of each that has one. */
@@ -67,5 +65,6 @@ export function withDefaults(options: RunOptions): RunOptions {
     { capture: "both", fmt: "pretty", shell: defaultShell(), encoding: "utf-8", env: {} },
     options,
   );
+  if (all.prefix) shownPrefixes.add(all.prefix as object);
   return { ...all, warn: all.nofail };
 }

@@ -3,6 +3,7 @@ import { kebab } from "../core/names.ts";
 import { checkOptions, show } from "../core/shape.ts";
 import { suggestion } from "../core/suggest.ts";
 import { canonical } from "./canonical.ts";
+import { bodyOf } from "./body.ts";
 import type { Definition } from "./definition.ts";
 import type { Parameter } from "./param.ts";
 import { REJECTED } from "./value_type.ts";
@@ -44,7 +45,7 @@ export function bindValues(duty: Definition, given: unknown = {}, typed?: Partia
   if (words.length > 0) keys.push(`-- ${JSON.stringify(words)}`);
   const key = keys.includes(undefined) ? undefined : keys.join(" ");
   // Commands cannot read a rest parameter, so its words are theirs.
-  const rest = duty.commands && params.find(([, { many }]) => many === "rest");
+  const rest = bodyOf(duty).kind === "commands" && params.find(([, { many }]) => many === "rest");
   return { values, key, words: rest ? (values[rest[0]] as unknown[]).map(String) : words };
 }
 

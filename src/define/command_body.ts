@@ -22,7 +22,7 @@ export function toPlainCommand(command: unknown): PlainCommand {
 }
 
 /** Runs the commands in order. For a service it resolves to the job of the last. */
-export function bodyOf(commands: readonly PlainCommand[], options: DutyOptions): Body {
+export function commandsRunner(commands: readonly PlainCommand[], options: DutyOptions): Body {
   return async (ctx, _args, words = []) => {
     const last = withWords(commands.at(-1)!, words);
     for (const command of commands.slice(0, -1)) await ctx.run(withWords(command, []));

@@ -25,7 +25,7 @@ export class Definition {
   /** The run options among `options`. */
   readonly defaults: RunOptions;
 
-  /** `commands` are what the body runs, as plain data, where it runs no code of the user's. */
+  /** `commands` are what the body runs, as plain data, where it runs no code of the user's. Read both by `bodyOf`. */
   constructor(readonly options: DutyOptions, readonly body?: Body, readonly commands?: readonly unknown[]) {
     is.checkOptions(options, DUTY_OPTIONS);
     if (!body && !options.pre && !options.post) throw new DutyError("a duty needs a function, or else pre or post");

@@ -1,11 +1,11 @@
 import { DutyError } from "../core/error.ts";
 
-/** One piece of a user's code, which may have set the exit code. */
+/** Watches one piece of a user's code, which may set the exit code. */
 export interface ExitCodeWatch extends Disposable {
   /** Throws if the code was set while this ran. */
   check(): void;
-  /** Clears it of what happens while it waits for `work`. */
-  excuse<T>(work: () => Promise<T>): Promise<T>;
+  /** What happens while the code waits for `work` does not count against it. */
+  pause<T>(work: () => Promise<T>): Promise<T>;
 }
 
 /**
@@ -17,32 +17,32 @@ export interface ExitCodeWatch extends Disposable {
 export class ExitCodes {
   /** What a script had set before it ran duties is its own affair. */
   readonly #initial = Deno.exitCode;
-  readonly #running = new Set<{ code: number; excuses: number }>();
+  readonly #running = new Set<{ code: number; pauses: number }>();
 
   /** `onStray` gets the failure for a code that was set while no duty's code ran. */
   constructor(private readonly onStray: (error: DutyError) => void) {}
 
   watch(): ExitCodeWatch {
     this.look();
-    const suspect = { code: 0, excuses: 0 };
-    this.#running.add(suspect);
+    const watched = { code: 0, pauses: 0 };
+    this.#running.add(watched);
     return {
       check: () => {
         this.look();
-        if (suspect.code !== 0) throw failureFor(suspect.code);
+        if (watched.code !== 0) throw failureFor(watched.code);
       },
-      excuse: async (work) => {
+      pause: async (work) => {
         this.look();
-        suspect.excuses++;
+        watched.pauses++;
         try {
           return await work();
         } finally {
-          suspect.excuses--;
+          watched.pauses--;
         }
       },
       [Symbol.dispose]: () => {
         this.look();
-        this.#running.delete(suspect);
+        this.#running.delete(watched);
       },
     };
   }
@@ -51,9 +51,9 @@ export class ExitCodes {
     const code = Deno.exitCode;
     if (code === this.#initial || code === 0) return;
     Deno.exitCode = this.#initial;
-    const suspects = [...this.#running].filter(({ excuses }) => excuses === 0);
-    for (const suspect of suspects) suspect.code ||= code;
-    if (suspects.length === 0) this.onStray(failureFor(code));
+    const candidates = [...this.#running].filter(({ pauses }) => pauses === 0);
+    for (const watched of candidates) watched.code ||= code;
+    if (candidates.length === 0) this.onStray(failureFor(code));
   }
 }
 

@@ -3,45 +3,47 @@ import type { Job } from "../command/job.ts";
 import { Supervisor } from "../command/supervisor.ts";
 import type { Config } from "../context/context.ts";
 import { DutyError } from "../core/error.ts";
+import { Semaphore } from "../core/semaphore.ts";
 import { ignore } from "../core/wait.ts";
 import type { Definition } from "../define/definition.ts";
 import { lineage, type Namespace } from "../define/namespace.ts";
 import type { Reporter } from "../report/reporter.ts";
 import { ExitCodes } from "./exit_codes.ts";
 import { FailureGroup, type Fault } from "./failure_group.ts";
-import type { IncrementalDuties } from "../incremental/incremental_duties.ts";
+import type { CacheSession } from "../incremental/cache_session.ts";
+import type { Journal, Listener } from "../journal/journal.ts";
+import { SkipReport } from "../journal/skip_report.ts";
+import { whyReport } from "../journal/why_report.ts";
 import type { Planner } from "../plan/plan.ts";
 import { hideSecretsOf, preflight, requireTerminal } from "./preflight.ts";
 import type { InvocationOptions, Request } from "./request.ts";
-import type { PendingRun, Verdict } from "../plan/run_record.ts";
+import type { PendingRun, Verdict } from "../incremental/verdict.ts";
 import { RunningServices } from "./running_services.ts";
-import type { RunRequest, RunServices } from "./scheduler.ts";
+import type { FinishedRun, RunRequest, RunServices } from "./run_services.ts";
 import { SharedPosts } from "./shared_posts.ts";
-import { Skips } from "./skips.ts";
-import { Slots } from "./slots.ts";
+import { SlotLease } from "./slots.ts";
 import { reachable, type Task } from "../plan/task.ts";
-import type { TaskRun } from "./task_run.ts";
 import { TaskRuns } from "./task_runs.ts";
-import { Timings } from "./timings.ts";
 import { runsUserCode } from "./user_code.ts";
 
 /** One command line's work: it runs a plan, in order or in parallel, until all is done or something fails. */
-export class Invocation implements RunServices<TaskRun> {
-  readonly shared: RunServices<TaskRun>["shared"];
-  readonly slots: Slots;
-  readonly posts: SharedPosts<TaskRun> = new SharedPosts();
+export class Invocation implements RunServices {
+  readonly shared: RunServices["shared"];
+  readonly listeners: readonly Listener[];
+  readonly posts: SharedPosts = new SharedPosts();
   readonly exitCodes: ExitCodes = new ExitCodes((error) => this.failFromStrayCode(error));
-  readonly skips: Skips;
-  readonly timings: Timings = new Timings();
   readonly values: Map<Definition, unknown> = new Map();
+  readonly #jobs: number;
+  readonly #slots: Semaphore;
+  readonly #skips: SkipReport;
   readonly #stopped: AbortSignal;
   readonly #failures: FailureGroup;
   readonly #configOf = ({ namespace }: Task): Config => this.options.configOf(namespace);
   readonly #runs: TaskRuns = new TaskRuns(this, this.#configOf);
   readonly #services = new RunningServices((error, duty) => this.fail(error, duty));
   readonly #dedupes: boolean;
-  #cache?: Promise<IncrementalDuties>;
-  #planned: ReadonlySet<Task> = new Set();
+  #incremental?: Promise<typeof import("../incremental/decide.ts")>;
+  #cache?: CacheSession;
   #activity = 0;
   #hasStrayFailure = false;
 
@@ -53,8 +55,10 @@ export class Invocation implements RunServices<TaskRun> {
     const { invokedFrom, yes, jobs = navigator.hardwareConcurrency, keepGoing = false } = options;
     this.#dedupes = options.configOf(planner.registry.root).tasks.dedupe && !options.noDedupe;
     this.shared = { supervisor: new Supervisor(reporter, (error) => this.fail(error)), invokedFrom, yes };
-    this.slots = new Slots(jobs, (duty) => reporter.waitingForSlot(duty, jobs));
-    this.skips = new Skips(reporter);
+    this.#jobs = jobs;
+    this.#slots = new Semaphore(jobs);
+    this.#skips = new SkipReport(reporter);
+    this.listeners = [this.#skips.listener, ...options.why ? [whyReport(reporter)] : [], ...options.listeners ?? []];
     const { first } = this.shared.supervisor.interrupts;
     this.#stopped = options.signal ? AbortSignal.any([first, options.signal]) : first;
     this.#failures = new FailureGroup(this.#stopped, keepGoing);
@@ -79,19 +83,23 @@ export class Invocation implements RunServices<TaskRun> {
       await this.#prepare(requests);
       await this.#runRequests(requests);
       if (this.#failures.faults.length === 0) await this.posts.flush();
-      await this.skips.sumUp();
+      this.#skips.sumUp();
       await this.#linger(requests, onlyJobsLeft);
     } catch (error) {
       this.#failures.fail(error);
     }
-    await this.skips.sumUp();
-    const cache = await this.#cache;
-    await cache?.finishTransfers();
+    this.#skips.sumUp();
+    await this.#cache?.finishTransfers();
     await supervisor.close();
     this.exitCodes.look();
-    await cache?.close({ hasStrayFailure: this.#hasStrayFailure });
+    await this.#cache?.close(this.journals);
     const { faults } = this.#failures;
     return this.#stopped.aborted ? [{ error: this.#stopped.reason }, ...faults] : faults;
+  }
+
+  /** Those of all the task runs so far, in the order of their starts. */
+  get journals(): readonly Journal[] {
+    return this.#runs.journals;
   }
 
   /** Those among `roots` and their steps whose duty has not run to its end. */
@@ -99,16 +107,16 @@ export class Invocation implements RunServices<TaskRun> {
     return [...reachable(roots)].filter(({ duty }) => !this.values.has(duty));
   }
 
-  async runTask(task: Task, demand: RunRequest<TaskRun>): Promise<TaskRun> {
+  async runTask(task: Task, request: RunRequest): Promise<FinishedRun> {
     try {
-      demand.failures.signal.throwIfAborted();
-      const isRepeated = demand.fresh || !this.#dedupes;
+      request.failures.signal.throwIfAborted();
+      const isRepeated = request.fresh || !this.#dedupes;
       // A second start of a service would only find its port taken.
-      const run = await this.#runs.obtain(task, { ...demand, fresh: isRepeated && !task.duty.options.service });
+      const run = await this.#runs.obtain(task, { ...request, fresh: isRepeated && !task.duty.options.service });
       this.values.set(task.duty, run.returned?.value);
       return run;
     } catch (error) {
-      demand.failures.fail(error, task.name);
+      request.failures.fail(error, task.name);
       throw error;
     }
   }
@@ -116,10 +124,10 @@ export class Invocation implements RunServices<TaskRun> {
   async runFromCode(
     duty: Definition,
     args: unknown,
-    { signal, ...from }: Parameters<RunServices<TaskRun>["runFromCode"]>[2],
-  ): Promise<TaskRun> {
+    { signal, ...from }: Parameters<RunServices["runFromCode"]>[2],
+  ): Promise<FinishedRun> {
     using _ = this.activity();
-    const task = this.planner.planCall(duty, args, topOfFolder(from.offer.by!.namespace));
+    const task = this.planner.planCall(duty, args, topOfFolder(from.inherited.by!.namespace));
     for (const it of reachable([task])) hideSecretsOf(it, this.#configOf(it), this.reporter);
     this.options.onMoreFiles?.(reachable([task]));
     await followAsyncCode();
@@ -132,25 +140,25 @@ export class Invocation implements RunServices<TaskRun> {
     });
   }
 
+  slotFor({ name }: Task): SlotLease {
+    return new SlotLease(this.#slots, () => this.reporter.waitingForSlot(name, this.#jobs));
+  }
+
   activity(): Disposable {
     this.#activity++;
     return { [Symbol.dispose]: () => void this.#activity++ };
   }
 
   async checkCache(run: PendingRun): Promise<Verdict> {
-    const { registry } = this.planner;
-    this.#cache ??= import("../incremental/incremental_duties.ts").then(({ IncrementalDuties }) => {
-      const setup = {
-        ...this.options,
-        registry,
-        planned: this.#planned,
-        supervisor: this.shared.supervisor,
-        activity: () => this.#activity,
-        hasStrayFailure: () => this.#hasStrayFailure,
-      };
-      return new IncrementalDuties(setup);
+    const { CacheSession, decide } = await (this.#incremental ??= import("../incremental/decide.ts"));
+    this.#cache ??= new CacheSession({
+      ...this.options,
+      registry: this.planner.registry,
+      supervisor: this.shared.supervisor,
+      activity: () => this.#activity,
+      hasStrayFailure: () => this.#hasStrayFailure,
     });
-    return await (await this.#cache).check(run);
+    return await decide(this.#cache, run);
   }
 
   async confirm(task: Task, signal: AbortSignal): Promise<void> {
@@ -166,7 +174,6 @@ export class Invocation implements RunServices<TaskRun> {
 
   async #prepare(requests: readonly Request[]): Promise<void> {
     const tasks = reachable(requests.map(({ task }) => task));
-    this.#planned = tasks;
     const { reporter, planner: { registry }, options: { yes } } = this;
     const flags = requests.map(({ flags }) => flags);
     await preflight(tasks, flags, { configOf: this.#configOf, reporter, project: registry.folder, yes });
@@ -184,15 +191,15 @@ export class Invocation implements RunServices<TaskRun> {
     const together = !!this.options.parallel && requests.length > 1;
     const asked = new Set<Task>();
     const start = ({ task, flags, config, needsValue }: Request) => {
-      const demand = {
-        offer: { flags, config },
+      const request = {
+        inherited: { flags, config },
         failures,
         concurrent: () => together,
         needsValue,
         fresh: asked.has(task),
       };
       asked.add(task);
-      return this.runTask(task, demand).catch(ignore);
+      return this.runTask(task, request).catch(ignore);
     };
     if (together) await Promise.all(requests.map(start));
     else for (const request of requests) if (!failures.signal.aborted) await start(request);

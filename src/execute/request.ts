@@ -2,6 +2,7 @@
 import type { RunOptions } from "../command/options.ts";
 import type { Config } from "../context/context.ts";
 import type { Namespace } from "../define/namespace.ts";
+import type { Listener } from "../journal/journal.ts";
 import type { Task, TaskFiles } from "../plan/task.ts";
 
 /** A task that was asked for by name, with the flags that came with it. */
@@ -27,6 +28,8 @@ export interface InvocationOptions {
   onMoreFiles?(duties: Iterable<TaskFiles>): void;
   /** Stops the invocation, as a signal to the process does. Its reason is a `Stopped`. */
   readonly signal?: AbortSignal;
+  /** Hear what happens in each task run. */
+  readonly listeners?: readonly Listener[];
   readonly noDedupe?: boolean;
   readonly noSharedCache?: boolean;
   readonly jobs?: number;

@@ -17,7 +17,7 @@ export class RunningServices {
   /** Whether one of them is what the user came for: it is among `asked`, or reached through duties without a body. */
   areWanted(asked: readonly Task[]): boolean {
     if (this.#tasks.size === 0) return false;
-    const reached = reachable(asked, ({ duty, pre, post }) => duty.body ? [] : [...pre, ...post]);
+    const reached = reachable(asked, ({ body, pre, post }) => body.kind === "none" ? [...pre, ...post] : []);
     return !reached.isDisjointFrom(this.#tasks);
   }
 

@@ -1,13 +1,14 @@
+import type { Journal } from "../journal/journal.ts";
 import { type Task, tasksIn } from "../plan/task.ts";
 
 /** Runs a `post` as one duty wants it, on behalf of the run that waits for it. */
-type Start<Run> = (caller?: Run) => Promise<unknown>;
+type Start = (caller?: Journal) => Promise<unknown>;
 
 /** Holds back a `post` that several duties share, until the last of them has succeeded. */
-export class SharedPosts<Run> {
+export class SharedPosts {
   /** For each post, how many runs of each duty that names it are still to come. */
   readonly #awaited = new Map<Task, Map<Task, number>>();
-  readonly #held = new Map<Task, Start<Run>[]>();
+  readonly #held = new Map<Task, Start[]>();
 
   /** `runs` says how often each task of the plan is to run. */
   expect(runs: ReadonlyMap<Task, number>): void {
@@ -29,7 +30,7 @@ export class SharedPosts<Run> {
   }
 
   /** Runs `post` now if it waits for nobody, else keeps it for later. */
-  async offer(post: Task, namer: Run, start: Start<Run>): Promise<void> {
+  async request(post: Task, namer: Journal, start: Start): Promise<void> {
     this.#held.set(post, [start, ...this.#held.get(post) ?? []]);
     if (!this.#awaited.get(post)?.size) await this.#release(post, namer);
   }
@@ -40,7 +41,7 @@ export class SharedPosts<Run> {
   }
 
   /** The last duty's run mostly stands in for the others'. It does not where they hand down another folder. */
-  async #release(post: Task, caller?: Run): Promise<void> {
+  async #release(post: Task, caller?: Journal): Promise<void> {
     const starts = this.#held.get(post)!;
     this.#held.delete(post);
     for (const start of starts) await start(caller);

@@ -1,104 +1,121 @@
 import { type ActiveDuty, followAsyncCode } from "../command/active_duty.ts";
 import type { Job } from "../command/job.ts";
-import type { RunOptions } from "../command/options.ts";
 import type { Context } from "../context/context.ts";
 import { DutyContext } from "../context/duty_context.ts";
+import { exitCodeOf, messageOf, Stopped } from "../core/error.ts";
 import type { Definition } from "../define/definition.ts";
-import type { EffectiveSettings, Inherited } from "../plan/conditions.ts";
-import type { RunRecord, Verdict } from "../plan/run_record.ts";
-import type { RunRequest, RunServices } from "./scheduler.ts";
-import { SlotLease } from "./slots.ts";
+import type { Recording } from "../incremental/verdict.ts";
+import { hadDryCommand, phaseOf, waitedFor, wasSkipped } from "../journal/conclusions.ts";
+import { Journal, type Outcome, type Skip } from "../journal/journal.ts";
+import type { EffectiveSettings, Inherited } from "../plan/effective_settings.ts";
 import type { Node, Task } from "../plan/task.ts";
+import type { FinishedRun, RunRequest, RunServices } from "./run_services.ts";
+import type { SlotLease } from "./slots.ts";
 
 type Code<T> = (ctx: Context) => T | Promise<T>;
 
 /** One duty with its arguments, from start to end: the skip, the question, `pre`, the body, the clean-ups, `post`. */
-export class TaskRun implements RunRecord {
-  readonly before: TaskRun[] = [];
-  readonly called: TaskRun[] = [];
-  readonly after: TaskRun[] = [];
-  /** Those among these three that were its `pre` or `post`, and so may have inherited its options. */
-  readonly steps: Set<TaskRun> = new Set();
-  /** For each failure that `nofail` forgave it, the options that the code had given the command. */
-  readonly forgiven: RunOptions[] = [];
-  /** Whether it or a run that it waited for was forgiven a failure. */
-  hasForgiven = false;
-  wasSkipped = false;
-  hasReadInvokedFrom = false;
-  conclusive = true;
-  /** What it returned. Absent if the cache has skipped it, and does not know. */
+export class TaskRun implements FinishedRun {
+  readonly journal: Journal;
   returned?: { readonly value: unknown } = { value: undefined };
-  /** Where the runs that it waits for are listed at this point of its life. */
-  #waitedFor = this.before;
-  #verdict?: Verdict;
-  #hasBegun = false;
+  #recording?: Recording;
+  /** What its steps have thrown. That is their failure, and not this run's. */
+  readonly #errorsOfSteps = new Map<unknown, string>();
 
   constructor(
-    readonly task: Task,
-    readonly conditions: EffectiveSettings,
-    readonly demand: RunRequest<TaskRun>,
-    private readonly scheduler: RunServices<TaskRun>,
-  ) {}
+    private readonly task: Task,
+    settings: EffectiveSettings,
+    private readonly request: RunRequest,
+    private readonly services: RunServices,
+  ) {
+    this.journal = new Journal(task, settings, request.caller, services.listeners);
+  }
 
   async perform(): Promise<void> {
-    const { task } = this;
+    const { journal } = this;
+    const success = () => journal.last("skip")?.outcome ?? "ran";
+    try {
+      await this.#phases();
+    } catch (error) {
+      journal.add({ kind: "ended", ...this.#outcomeOf(error, success()) });
+      throw error;
+    }
+    journal.add({ kind: "ended", outcome: success() });
+  }
+
+  async #phases(): Promise<void> {
+    const { task, journal } = this;
+    journal.add({ kind: "phase", phase: "pre" });
     let success: typeof this.returned;
     try {
       await this.#withContext((context) => this.#main(context));
-      if (this.conclusive) success = this.returned;
+      success = this.returned;
     } finally {
-      using verdict = this.#verdict;
-      if (this.#hasBegun) await verdict?.end(success);
+      using recording = this.#recording;
+      await recording?.end(success);
     }
-    this.scheduler.posts.passed(task);
-    this.#waitedFor = this.after;
-    if (!this.wasSkipped && task.post.length > 0) await this.#withContext((context) => this.#steps("post", context));
+    this.services.posts.passed(task);
+    if (wasSkipped(journal) || task.post.length === 0) return;
+    journal.add({ kind: "phase", phase: "post" });
+    await this.#withContext((context) => this.#steps("post", context));
+  }
+
+  #outcomeOf(error: unknown, success: Outcome): { outcome: Outcome; why?: string } {
+    const step = this.#errorsOfSteps.get(error);
+    const isOver = phaseOf(this.journal) === "post";
+    if (isOver && (step !== undefined || error instanceof Stopped)) return { outcome: success };
+    if (error instanceof Stopped) return { outcome: "cancelled", why: error.message };
+    if (step !== undefined) return { outcome: "cancelled", why: `${step} did not succeed` };
+    return exitCodeOf(error) === 0 ? { outcome: success } : { outcome: "failed", why: messageOf(error) };
   }
 
   async #main(context: DutyContext): Promise<void> {
-    const { task, scheduler } = this;
-    const { skipReason = `${task.name}: skipped` } = task.duty.options;
-    this.wasSkipped = await this.#skips(context);
-    if (this.wasSkipped) return await scheduler.skips.report(skipReason, context.commands.effective());
-    if (task.confirm !== undefined) await scheduler.confirm(task, this.demand.failures.signal);
+    const { task, journal, services, request } = this;
+    if (await this.#isToSkip(context)) return await this.#skip({ outcome: "skipped" }, context);
+    if (task.confirm !== undefined) await services.confirm(task, request.failures.signal);
     await this.#steps("pre", context);
 
-    this.conclusive = true; // What a `pre` duty tolerated is its own affair.
-    this.#waitedFor = this.called;
+    journal.add({ kind: "phase", phase: "body" });
     if (task.duty.isIncremental) {
-      const pending = { record: this, context, isReentered: this.#isReentered(), needsValue: !!this.demand.needsValue };
-      this.#verdict = await scheduler.checkCache(pending);
+      const verdict = await services.checkCache({ journal, context, needsValue: !!request.needsValue });
+      if (verdict.kind === "skip") {
+        if (task.body.kind === "function") this.returned = verdict.returned;
+        return await this.#skip(verdict.skip, context);
+      }
+      this.#recording = verdict.recording;
     }
-    if (this.#verdict?.skipped === undefined) return await this.#body(context);
-    this.returned = task.duty.commands || !task.duty.body ? { value: undefined } : this.#verdict.recorded;
-    await scheduler.skips.reportCached(task, this.#verdict.skipped, context.commands.effective());
+    await this.#body(context);
   }
 
-  async #skips(context: DutyContext): Promise<boolean> {
-    const { duty: { options: { skipIf } }, args } = this.task;
+  async #isToSkip(context: DutyContext): Promise<boolean> {
+    const { journal, task: { duty: { options: { skipIf } }, args } } = this;
     if (typeof skipIf !== "function") return !!skipIf;
     const skips = await this.#inSlot(context, (ctx) => skipIf(ctx, { ...args.values } as never));
     // A dry command succeeds whatever the real one would say.
-    const restsOnDry = context.commands.wasDry || this.before.some(({ conditions }) => conditions.options.dry);
-    return !!skips && !restsOnDry;
+    return !!skips && !hadDryCommand(journal) && !waitedFor(journal).some(({ settings }) => settings.options.dry);
+  }
+
+  async #skip(skip: Skip, context: DutyContext): Promise<void> {
+    const options = context.commands.effective();
+    await this.services.shared.supervisor.reporter.prepare(options.fmt);
+    this.journal.add({ kind: "skip", options, ...skip });
   }
 
   async #body(context: DutyContext): Promise<void> {
-    const { name, duty: { body, commands, options }, args } = this.task;
-    if (!body) return await this.#begin();
+    const { journal, task: { body, duty, args } } = this;
+    if (body.kind === "none") return await this.#recording?.begin();
     const value = await this.#inSlot(context, async (ctx) => {
-      if (this.#verdict) await this.#begin();
+      if (this.#recording) await this.#recording.begin();
       ctx.signal.throwIfAborted();
-      using _ = this.scheduler.timings.start(name);
-      return await (commands ? body(ctx, {}, args.words) : body(ctx, { ...args.values }));
+      journal.add({ kind: "body began", time: performance.now() });
+      try {
+        return await (body.kind === "commands" ? body.run(ctx, args.words) : body.call(ctx, { ...args.values }));
+      } finally {
+        journal.add({ kind: "body ended", time: performance.now() });
+      }
     });
-    if (!options.service) this.returned = { value };
-    else if (!context.commands.wasDry) this.scheduler.keepService(this.task, value as Job);
-  }
-
-  async #begin(): Promise<void> {
-    await this.#verdict?.begin();
-    this.#hasBegun = true;
+    if (!duty.options.service) this.returned = { value };
+    else if (!hadDryCommand(journal)) this.services.keepService(this.task, value as Job);
   }
 
   async #steps(role: "pre" | "post", context: DutyContext): Promise<void> {
@@ -112,99 +129,81 @@ export class TaskRun implements RunRecord {
       for (const outcome of await Promise.allSettled(members)) if (outcome.status === "rejected") throw outcome.reason;
       return;
     }
-    const { failures, concurrent, isCleanUp } = this.demand;
-    const offer = { ...this.#offer(context), options: context.commands.ownOptions };
-    const demand = { failures, offer, isCleanUp, caller: this, concurrent: beside ? () => true : concurrent };
-    const start = async (more: Partial<RunRequest<TaskRun>> = {}) => {
-      this.steps.add(await this.#waitFor(this.scheduler.runTask(node, { ...demand, ...more })));
-    };
+    const { journal, services, request: { failures, concurrent, isCleanUp } } = this;
+    const inherited = { ...this.#handedOn(context), options: context.commands.ownOptions };
+    const request = { failures, inherited, isCleanUp, caller: journal, concurrent: beside ? () => true : concurrent };
+    const start = (more: Partial<RunRequest> = {}) =>
+      this.#waitFor(services.runTask(node, { ...request, ...more }), "step").catch((error) => {
+        this.#errorsOfSteps.set(error, node.name);
+        throw error;
+      });
     return await (role === "pre"
       ? start()
-      : this.scheduler.posts.offer(node, this, (caller) => start({ caller, after: this.before })));
+      : services.posts.request(node, journal, (caller) => start({ caller, after: waitedFor(journal, ["pre"]) })));
   }
 
-  #offer(context: DutyContext): Inherited {
-    return { flags: this.conditions.flags, by: this.task, cwd: context.folder.own };
+  #handedOn(context: DutyContext): Inherited {
+    return { flags: this.journal.settings.flags, by: this.task, cwd: context.folder.own };
   }
 
-  async #waitFor(outcome: Promise<TaskRun>): Promise<TaskRun> {
-    const list = this.#waitedFor;
+  async #waitFor(outcome: Promise<FinishedRun>, as: "step" | "call"): Promise<FinishedRun> {
+    const { journal } = this;
+    const phase = phaseOf(journal);
     const run = await outcome.catch((error) => {
-      this.conclusive = false;
+      if (phase !== "pre") journal.add({ kind: "error" });
       throw error;
     });
-    list.push(run);
-    this.conclusive &&= run.conclusive;
-    this.hasForgiven ||= run.hasForgiven;
+    journal.add({ kind: "waited", run: run.journal, phase, as });
     return run;
   }
 
   /** A failure is recorded before the slot is free, so that nothing queued starts. */
   #inSlot<T>(context: DutyContext, code: Code<T>, beside = false): Promise<T> {
-    const lease = new SlotLease(this.scheduler.slots, this.task.name);
+    const lease = this.services.slotFor(this.task);
     return lease.use(() => this.#call(context, code, lease, { beside }));
   }
 
   /** Runs a piece of the user's code, with what `other.run()` needs in it. */
   async #call<T>(context: DutyContext, code: Code<T>, lease: SlotLease, mode: ActiveDuty): Promise<T> {
-    const { scheduler, demand, task } = this;
-    if (mode.beside || demand.concurrent()) await followAsyncCode();
-    using _ = scheduler.activity();
-    using suspect = scheduler.exitCodes.watch();
+    const { services, request, task, journal } = this;
+    if (mode.beside || request.concurrent()) await followAsyncCode();
+    using _ = services.activity();
+    using exitCode = services.exitCodes.watch();
     let calls = 0;
-    const concurrent = () => !!mode.beside || calls > 1 || demand.concurrent();
+    const concurrent = () => !!mode.beside || calls > 1 || request.concurrent();
     const runDuty = (duty: object, args: unknown) => {
-      const { signal, isCleaningUp } = context.commands;
-      const from = { offer: this.#offer(context), caller: this, concurrent, signal, isCleanUp: isCleaningUp };
-      const run = () => this.#waitFor(scheduler.runFromCode(duty as Definition, args, from)).finally(() => calls--);
+      const { signal, isCleaningUp: isCleanUp } = context.commands;
+      const from = { inherited: this.#handedOn(context), caller: journal, concurrent, signal, isCleanUp };
+      const run = () =>
+        this.#waitFor(services.runFromCode(duty as Definition, args, from), "call").finally(() => calls--);
       calls++;
-      return context.commands.track(lease.without(() => suspect.excuse(run)).then((it) => it.returned?.value));
+      return context.commands.track(lease.without(() => exitCode.pause(run)).then((it) => it.returned?.value));
     };
     try {
       const value = await context.call(code, { ...mode, runDuty, withoutSlot: (wait) => lease.without(wait) });
-      if (!task.duty.commands || this.#waitedFor !== this.called) suspect.check();
+      if (task.body.kind !== "commands" || phaseOf(journal) !== "body") exitCode.check();
       return value;
     } catch (error) {
-      demand.failures.fail(error, task.name);
+      request.failures.fail(error, task.name);
       throw error;
     }
   }
 
   /** Does `work` with a fresh `ctx`, and then its clean-ups. Only a repeated signal cuts those short. */
   async #withContext(work: (context: DutyContext) => Promise<void>): Promise<void> {
-    const { task, scheduler, demand: { failures, concurrent, isCleanUp } } = this;
+    const { task, journal, services, request: { failures, concurrent, isCleanUp } } = this;
     const { name } = task;
     const role = { name, isCleanUp, isInMember: !!task.member, isService: !!task.duty.options.service };
-    const context = new DutyContext({
-      ...scheduler.shared,
-      ...this.conditions,
-      ...role,
-      signal: failures.signal,
-      concurrent,
-    });
+    const run = { journal, signal: failures.signal, concurrent };
+    const context = new DutyContext({ ...services.shared, ...journal.settings, ...role, ...run });
     const errors: unknown[] = [];
     const fail = (error: unknown) => {
       errors.push(error);
       failures.fail(error, name);
     };
     await work(context).catch(fail);
-    const mode = { cleanup: scheduler.shared.supervisor.interrupts.again };
-    await context.close((cleanup) =>
-      this.#call(context, () => cleanup(), new SlotLease(scheduler.slots, name), mode).catch(fail)
-    );
-
-    this.hasReadInvokedFrom ||= context.hasReadInvokedFrom;
-    this.forgiven.push(...context.commands.forgiven);
-    this.hasForgiven ||= this.forgiven.length > 0;
-    this.conclusive &&= context.commands.conclusive && !context.hasAsked && errors.length === 0;
+    const mode = { cleanup: services.shared.supervisor.interrupts.again };
+    await context.close((cleanup) => this.#call(context, () => cleanup(), services.slotFor(task), mode).catch(fail));
     if (errors.length > 0) throw errors[0];
-  }
-
-  #isReentered(): boolean {
-    let { caller } = this.demand;
-    while (caller && (caller.task.duty !== this.task.duty || caller.task.folder !== this.task.folder)) {
-      caller = caller.demand.caller;
-    }
-    return caller !== undefined;
   }
 }

@@ -2,9 +2,11 @@ import type { Config } from "../context/context.ts";
 import { effectiveOptions } from "../context/layers.ts";
 import { Stopped } from "../core/error.ts";
 import { abortable, ignore } from "../core/wait.ts";
-import { conditionsOf, doesTheSame, type EffectiveSettings, forgiveAlike } from "../plan/conditions.ts";
+import { callersOf, forgivenIn, reached } from "../journal/conclusions.ts";
+import type { Journal } from "../journal/journal.ts";
+import { doesTheSame, type EffectiveSettings, forgiveAlike, settingsOf } from "../plan/effective_settings.ts";
 import { cycleError, shortestPath } from "../plan/cycle.ts";
-import type { RunRequest, RunServices } from "./scheduler.ts";
+import type { RunRequest, RunServices } from "./run_services.ts";
 import type { Task } from "../plan/task.ts";
 import { TaskRun } from "./task_run.ts";
 
@@ -12,44 +14,45 @@ interface Started {
   readonly run: TaskRun;
   readonly outcome: Promise<void>;
   /** The runs that have asked for it. */
-  readonly users: TaskRun[];
+  readonly users: Journal[];
 }
 
 /** All the task runs of an invocation. It lets an earlier run stand in for a later one where that is as good. */
 export class TaskRuns {
+  readonly journals: Journal[] = [];
   /** Runs in one queue take turns. A task has its own, but those of a duty that have the same outputs share one. */
   readonly #queues = new Map<object, Map<string, Started[]>>();
-  readonly #waits = new Map<TaskRun, Set<TaskRun>>();
-  readonly #unfinished = new Set<TaskRun>();
+  readonly #waits = new Map<Journal, Set<Journal>>();
+  readonly #unfinished = new Set<Journal>();
   /** The plan has no cycle, so only a wait that is not in the plan can close one. */
   #mayDeadlock = false;
 
-  constructor(private readonly scheduler: RunServices<TaskRun>, private readonly configOf: (task: Task) => Config) {}
+  constructor(private readonly services: RunServices, private readonly configOf: (task: Task) => Config) {}
 
-  /** Resolves to a run of `task` that has succeeded and meets `demand`, which may be a new one. */
-  async obtain(task: Task, demand: RunRequest<TaskRun>): Promise<TaskRun> {
-    const conditions = conditionsOf(task, demand.offer, this.configOf(task));
+  /** Resolves to a run of `task` that has succeeded and meets `request`, which may be a new one. */
+  async obtain(task: Task, request: RunRequest): Promise<TaskRun> {
+    const settings = settingsOf(task, request.inherited, this.configOf(task));
     const queue = this.#queueOf(task);
-    this.#mayDeadlock ||= !!demand.needsValue;
-    if (demand.fresh && this.#mayDeadlock) refuseRecursion(task, demand.caller);
-    const since = queue.findLastIndex(({ run }) => demand.after?.includes(run)) + 1;
+    this.#mayDeadlock ||= !!request.needsValue;
+    if (request.fresh && this.#mayDeadlock) refuseRecursion(task, request.caller);
+    const since = queue.findLastIndex(({ run }) => request.after?.includes(run.journal)) + 1;
     const unfit = new Set(queue.slice(0, since).map(({ run }) => run));
-    while (!demand.fresh) {
+    while (!request.fresh) {
       // Where runs write the same outputs, only those of the last one are still there.
       const earlier = (task.outputs ? queue.slice(-1) : queue).findLast(({ run }) => {
-        return run.task === task && !unfit.has(run) && doesTheSame(run.conditions, conditions);
+        return run.journal.task === task && !unfit.has(run) && doesTheSame(run.journal.settings, settings);
       });
       if (earlier) {
-        if (await this.#standsIn(earlier, conditions, demand)) return earlier.run;
+        if (await this.#standsIn(earlier, settings, request)) return earlier.run;
         unfit.add(earlier.run);
         continue;
       }
-      const ahead = this.#ahead(queue, task, demand);
+      const ahead = this.#ahead(queue, task, request);
       if (!ahead) break;
-      await this.#awaitTurn(ahead, demand);
+      await this.#awaitTurn(ahead, request);
     }
-    if (task.outputs) this.#warnOfOverwriting(queue.at(-1), task, demand);
-    return await this.#start(new TaskRun(task, conditions, demand, this.scheduler), queue);
+    if (task.outputs) this.#warnOfOverwriting(queue.at(-1), task, request);
+    return await this.#start(new TaskRun(task, settings, request, this.services), queue);
   }
 
   #queueOf(task: Task): Started[] {
@@ -61,86 +64,90 @@ export class TaskRuns {
   }
 
   async #start(run: TaskRun, queue: Started[]): Promise<TaskRun> {
+    const { journal } = run;
     // In a callback, so that a long chain of duties does not grow the stack.
-    const outcome = Promise.resolve().then(() => run.perform()).finally(() => this.#unfinished.delete(run));
-    const started = { run, outcome, users: run.demand.caller ? [run.demand.caller] : [] };
-    this.#unfinished.add(run);
-    queue.push(started);
-    using _ = this.#noteWait(run.demand.caller, run);
+    const outcome = Promise.resolve().then(() => run.perform()).finally(() => this.#unfinished.delete(journal));
+    this.journals.push(journal);
+    this.#unfinished.add(journal);
+    queue.push({ run, outcome, users: journal.caller ? [journal.caller] : [] });
+    using _ = this.#noteWait(journal.caller, journal);
     await outcome;
     return run;
   }
 
   /** Waits for an earlier run. Its failure is thrown, unless it was only stopped along with whoever started it. */
-  async #standsIn(earlier: Started, wanted: EffectiveSettings, demand: RunRequest<TaskRun>): Promise<boolean> {
+  async #standsIn(earlier: Started, wanted: EffectiveSettings, request: RunRequest): Promise<boolean> {
     const { run, outcome } = earlier;
-    const { signal } = demand.failures;
-    if (demand.caller) earlier.users.push(demand.caller);
-    using _ = this.#waitForOther(earlier, demand.caller);
+    const { signal } = request.failures;
+    if (request.caller) earlier.users.push(request.caller);
+    using _ = this.#waitForOther(earlier, request.caller);
     try {
-      await (this.#unfinished.has(run) ? abortable(outcome, signal) : outcome);
+      await (this.#unfinished.has(run.journal) ? abortable(outcome, signal) : outcome);
     } catch (error) {
       if (signal.aborted || !(error instanceof Stopped)) throw error;
       return false;
     }
-    return (run.returned !== undefined || !demand.needsValue) && this.#wouldForgive(run, wanted);
+    return (run.returned !== undefined || !request.needsValue) && this.#wouldForgive(run.journal, wanted);
   }
 
   /** Whether each failure that `run` was forgiven, in what it ran too, would be forgiven under `wanted`. */
-  #wouldForgive(run: TaskRun, wanted: EffectiveSettings): boolean {
-    if (!run.hasForgiven || forgiveAlike(run.conditions, wanted)) return true;
-    if (!run.forgiven.every((inCode) => effectiveOptions(wanted, inCode).nofail)) return false;
-    return [...run.before, ...run.called, ...run.after].every((other) => {
-      const offer = { flags: wanted.flags, by: run.task, options: run.steps.has(other) ? wanted.defaults : undefined };
-      return this.#wouldForgive(other, conditionsOf(other.task, offer, this.configOf(other.task)));
+  #wouldForgive(run: Journal, wanted: EffectiveSettings): boolean {
+    if (forgiveAlike(run.settings, wanted)) return true;
+    if (!reached([run]).values().some((it) => forgivenIn(it).length > 0)) return true;
+    if (!forgivenIn(run).every(({ inCode }) => effectiveOptions(wanted, inCode).nofail)) return false;
+    return run.all("waited").every(({ run: other, as }) => {
+      const inherited = { flags: wanted.flags, by: run.task, options: as === "step" ? wanted.defaults : undefined };
+      return this.#wouldForgive(other, settingsOf(other.task, inherited, this.configOf(other.task)));
     });
   }
 
   /** To wait for the reader would be wrong where that is a server, which never ends. */
-  #warnOfOverwriting(last: Started | undefined, task: Task, { caller }: RunRequest<TaskRun>): void {
-    if (!last || last.run.task === task) return;
+  #warnOfOverwriting(last: Started | undefined, task: Task, { caller }: RunRequest): void {
+    if (!last || last.run.journal.task === task) return;
     const reader = last.users.find((user) =>
-      this.#unfinished.has(user) && user.task.duty.body && !this.#waitPath(user, caller)
+      this.#unfinished.has(user) && user.task.body.kind !== "none" && !this.#waitPath(user, caller)
     );
     if (!reader) return;
     const danger =
       `while ${reader.task.name} may be reading those for other arguments. Make outputs a function of the arguments`;
-    this.scheduler.shared.supervisor.reporter.warn(`warning: ${task.name} writes its outputs ${danger}`);
+    this.services.shared.supervisor.reporter.warn(`warning: ${task.name} writes its outputs ${danger}`);
   }
 
   /** A run whose turn it still is. One with other arguments may call this task, and then lends it its turn. */
-  #ahead(queue: readonly Started[], task: Task, { caller }: RunRequest<TaskRun>): Started | undefined {
-    return queue.find(({ run }) => this.#unfinished.has(run) && (run.task === task || !this.#waitPath(run, caller)));
+  #ahead(queue: readonly Started[], task: Task, { caller }: RunRequest): Started | undefined {
+    return queue.find(({ run: { journal: run } }) =>
+      this.#unfinished.has(run) && (run.task === task || !this.#waitPath(run, caller))
+    );
   }
 
-  async #awaitTurn(ahead: Started, { caller, failures }: RunRequest<TaskRun>): Promise<void> {
+  async #awaitTurn(ahead: Started, { caller, failures }: RunRequest): Promise<void> {
     this.#mayDeadlock = true;
     using _ = this.#waitForOther(ahead, caller);
     await abortable(ahead.outcome.catch(ignore), failures.signal);
   }
 
   /** Notes a wait for a run that another has started, and throws if it could never end. */
-  #waitForOther({ run }: Started, caller: TaskRun | undefined): Disposable {
+  #waitForOther({ run: { journal: run } }: Started, caller: Journal | undefined): Disposable {
     const path = this.#mayDeadlock && this.#unfinished.has(run) && this.#waitPath(run, caller);
     if (path) throw cycleError([...path, run].map(({ task }) => task));
     return this.#noteWait(caller, run);
   }
 
-  #noteWait(caller: TaskRun | undefined, run: TaskRun): Disposable {
+  #noteWait(caller: Journal | undefined, run: Journal): Disposable {
     if (caller) this.#waits.set(caller, (this.#waits.get(caller) ?? new Set()).add(run));
     return { [Symbol.dispose]: () => void (caller && this.#waits.get(caller)!.delete(run)) };
   }
 
   /** The runs through which `from` waits for `to`, if it does. */
-  #waitPath(from: TaskRun, to: TaskRun | undefined): TaskRun[] | undefined {
+  #waitPath(from: Journal, to: Journal | undefined): Journal[] | undefined {
     if (from === to) return [from];
     return to && shortestPath(from, to, (run) => this.#waits.get(run) ?? []);
   }
 }
 
-function refuseRecursion(task: Task, caller: TaskRun | undefined): void {
+function refuseRecursion(task: Task, caller: Journal | undefined): void {
   const path = [task];
-  for (let run = caller; run; run = run.demand.caller) {
+  for (const run of caller ? [caller, ...callersOf(caller)] : []) {
     path.push(run.task);
     if (run.task === task) throw cycleError(path.reverse());
   }

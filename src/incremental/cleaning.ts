@@ -3,7 +3,7 @@ import type { FolderGlobs } from "../files/folder_globs.ts";
 import { commonPath } from "../files/overlap.ts";
 import { DutyError } from "../core/error.ts";
 import { relative, upward } from "../core/path.ts";
-import type { PendingRun } from "../plan/run_record.ts";
+import type { PendingRun } from "./verdict.ts";
 import type { Task } from "../plan/task.ts";
 import { globsOf } from "./task_globs.ts";
 
@@ -30,7 +30,7 @@ export function checkCleaning(tasks: Iterable<Task>, project: string): void {
 }
 
 /** Globs do not follow `ctx.cd`, so the duty would delete in one folder what it builds in another. */
-export function checkFolderOfCleaning({ record: { task }, context }: PendingRun): void {
+export function checkFolderOfCleaning({ journal: { task }, context }: PendingRun): void {
   if (!task.duty.options.clean || context.folder.path === task.folder) return;
   const moved = `ctx.cd has moved it to ${relative(task.folder, context.folder.path)}`;
   throw new DutyError(`clean is refused, because ${moved}, and its outputs stay relative to its own folder`);

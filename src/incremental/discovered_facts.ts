@@ -8,10 +8,11 @@ import { textOfFacts } from "./fingerprint.ts";
 import { hashText } from "../files/hash.ts";
 import type { DiscoveredFact } from "../store/record.ts";
 import { isWithin, relative, resolve } from "../core/path.ts";
-import type { RunRecord } from "../plan/run_record.ts";
+import { calledBy } from "../journal/conclusions.ts";
+import type { Journal } from "../journal/journal.ts";
 import type { Task } from "../plan/task.ts";
 import type { MemberFiles } from "./member_files.ts";
-import { calledBy, type Outcome, type Outcomes } from "./outcomes.ts";
+import type { Outcome, Outcomes } from "./outcomes.ts";
 import type { IncrementalSetup } from "./setup.ts";
 import type { TaskFacts } from "./task_facts.ts";
 import { globsIn, globsOf } from "./task_globs.ts";
@@ -35,10 +36,10 @@ export class DiscoveredFacts {
   ) {}
 
   /** The discovered facts of a run that has ended with the encoded `value`, or why they cannot be known. */
-  async of(run: RunRecord, value: string | undefined): Promise<{ discovered: DiscoveredFact[] } | { doubt: string }> {
+  async of(run: Journal, value: string | undefined): Promise<{ discovered: DiscoveredFact[] } | { doubt: string }> {
     const called = calledBy(run);
     const discovered: DiscoveredFact[] = [];
-    if ([run, ...called].some(({ hasReadInvokedFrom }) => hasReadInvokedFrom)) {
+    if ([run, ...called].some((it) => it.last("read invokedFrom"))) {
       discovered.push(await this.#fact("the folder that duty was started in", { kind: "invokedFrom" }));
     }
     const namesProject = value?.includes(JSON.stringify(this.cache.root).slice(1, -1));
@@ -89,7 +90,7 @@ export class DiscoveredFacts {
         return hashText(textOfFacts(taskFacts.variables(probe.inputEnv)));
       case "settings": {
         const config = setup.configOf(namespaceNamed(probe.namespace));
-        return taskFacts.digest(`${config.run.workdir} ${taskFacts.settings(config, config.run)}`);
+        return taskFacts.settings(config, config.run, cache.root, cache.root);
       }
       case "member": {
         const member = namespaceNamed(probe.namespace).member!;

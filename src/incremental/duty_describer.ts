@@ -1,6 +1,6 @@
 import type { Cache } from "../store/cache.ts";
-import type { DutyDescription } from "../store/duty_description.ts";
-import { DutyResult } from "../store/duty_result.ts";
+import type { DutyDescription } from "./duty_description.ts";
+import { DutyResult } from "./duty_result.ts";
 import { FileSet, outputsIn } from "../files/file_set.ts";
 import { preciousFiles } from "../files/precious_files.ts";
 import { DutyRecord } from "../store/record.ts";
@@ -8,20 +8,23 @@ import type { RunOptions } from "../command/options.ts";
 import { MANIFEST_NAMES } from "../core/meta.ts";
 import { join } from "../core/path.ts";
 import { recipeOf } from "../plan/recipe.ts";
-import type { PendingRun, RunRecord } from "../plan/run_record.ts";
+import { upstreamOf, wasSkipped } from "../journal/conclusions.ts";
+import type { Journal } from "../journal/journal.ts";
+import { idOf } from "../plan/effective_settings.ts";
+import type { PendingRun } from "./verdict.ts";
 import type { Task } from "../plan/task.ts";
 import { type Code, CodeFacts } from "./code_facts.ts";
 import { DiscoveredFacts } from "./discovered_facts.ts";
 import { MemberFiles } from "./member_files.ts";
-import { type Outcomes, upstreamOf } from "./outcomes.ts";
+import type { Outcome, Outcomes } from "./outcomes.ts";
 import type { IncrementalSetup } from "./setup.ts";
 import { TaskFacts } from "./task_facts.ts";
 import { globsOf } from "./task_globs.ts";
 
 /** Describes task runs in the cache's terms. */
 export class DutyDescriber {
-  readonly outcomes: Outcomes = new WeakMap();
   readonly discoveredFacts: DiscoveredFacts;
+  readonly #outcomes: Outcomes = new WeakMap();
   readonly #code: CodeFacts;
   readonly #taskFacts: TaskFacts;
   readonly #memberFiles: MemberFiles;
@@ -31,23 +34,23 @@ export class DutyDescriber {
     this.#code = new CodeFacts(cache.root);
     this.#taskFacts = new TaskFacts(cache.root, setup.envFileVariables ?? []);
     this.#memberFiles = new MemberFiles(cache, setup.activity);
-    const parts = { taskFacts: this.#taskFacts, memberFiles: this.#memberFiles, outcomes: this.outcomes };
+    const parts = { taskFacts: this.#taskFacts, memberFiles: this.#memberFiles, outcomes: this.#outcomes };
     this.discoveredFacts = new DiscoveredFacts(setup, cache, parts);
   }
 
   /** With a `doubt`, the description lacks something that the duty depends on. */
-  describe({ record, context }: PendingRun, options: RunOptions): { description: DutyDescription; doubt?: string } {
-    const { task, conditions } = record;
+  describe({ journal, context }: PendingRun, options: RunOptions): { description: DutyDescription; doubt?: string } {
+    const { task } = journal;
     const { member, duty: { options: { clean = false, restore = true } } } = task;
-    const code = this.#codeOf(task);
-    const before = upstreamOf(record);
-    const trusted = before.filter((run) => this.outcomes.has(run)).map(({ task }) => task);
+    const code = this.#codeOf(task, options);
+    const before = upstreamOf(journal);
+    const trusted = before.filter((run) => this.#outcomes.has(run)).map(({ task }) => task);
     const description: DutyDescription = {
       id: recordIdOf(task),
       inputs: globsOf(task, "inputs"),
       outputs: globsOf(task, "outputs"),
       facts: {
-        ...this.#taskFacts.of(task, conditions.config, options, context.folder.path),
+        ...this.#taskFacts.of(journal, options, context.folder.path),
         ...code.facts,
       },
       passedOn: () => member ? this.#memberFiles.manifestsOf(member) : {},
@@ -60,14 +63,25 @@ export class DutyDescriber {
       recheck: (probe) => this.discoveredFacts.recheck(probe),
       onLargeNodeModules: (folder) => this.#hintAtNodeModules(task, folder),
     };
-    const untrusted = before.find((run) => !run.wasSkipped && !this.outcomes.has(run))?.task.name;
+    const untrusted = before.find((run) => !wasSkipped(run) && !this.#outcomes.has(run))?.task.name;
     const doubts = [
       task.id === undefined && "it is not exported, so no record can be kept for it",
       code.doubt,
       task.args.key === undefined && "its arguments are not plain data",
+      options.inStream && "its input is a stream",
       untrusted && `${untrusted} left no result to trust`,
     ];
     return { description, doubt: doubts.find((doubt) => typeof doubt === "string") };
+  }
+
+  /** Makes what a duty has come to known to those after it. */
+  publish(journal: Journal, outcome: Outcome): void {
+    this.#outcomes.set(journal, outcome);
+  }
+
+  /** Whether the run rests on work that no restore would redo. */
+  isUnrestorable(journal: Journal): boolean {
+    return journal.task.duty.options.restore === false || !!this.#outcomes.get(journal)?.success.isUnrestorable;
   }
 
   /** Tells whether `clean` must leave a file alone: the duty's inputs, its code, its settings and the manifests. */
@@ -86,8 +100,9 @@ export class DutyDescriber {
     return [...manifests, ...this.setup.projectFiles ?? [], ...code];
   }
 
-  #codeOf(task: Task): Pick<Code, "facts" | "doubt"> {
-    const recipe = recipeOf(task);
+  #codeOf(task: Task, { runner, watchers }: RunOptions): Pick<Code, "facts" | "doubt"> {
+    const inheritsCode = watchers?.length || (runner && idOf(runner) === undefined);
+    const recipe = inheritsCode ? undefined : recipeOf(task);
     if (recipe !== undefined) return { facts: { "its commands": this.#taskFacts.digest(recipe) } };
     const dutyfiles = this.#dutyfilesOf(task).map((url) => this.#code.of(url));
     const facts = Object.assign({}, ...dutyfiles.map(({ facts }) => facts));
@@ -99,8 +114,8 @@ export class DutyDescriber {
   }
 
   /** Of a duty that did not run to a result, there are still the outputs that are lying there. */
-  #resultOf(run: RunRecord): DutyResult {
-    const known = this.outcomes.get(run)?.result;
+  #resultOf(run: Journal): DutyResult {
+    const known = this.#outcomes.get(run)?.result;
     if (known) return known;
     const declared = globsOf(run.task, "outputs");
     const earlier = new DutyRecord(this.cache.state, recordIdOf(run.task)).last?.outputs;

@@ -1,6 +1,6 @@
 import { join } from "../core/path.ts";
 import type { Cache } from "../store/cache.ts";
-import type { DutyDescription } from "../store/duty_description.ts";
+import type { DutyDescription } from "./duty_description.ts";
 import { digestOfGroups, type FileGroup, preciseTime } from "../store/file_group.ts";
 import { stampOf } from "../files/file_info.ts";
 import type { FileSet } from "../files/file_set.ts";

@@ -1,6 +1,6 @@
 // The files that a workspace member's duties depend on without saying so.
 import type { Cache } from "../store/cache.ts";
-import type { DutyDescription } from "../store/duty_description.ts";
+import type { DutyDescription } from "./duty_description.ts";
 import type { FileGroup } from "../store/file_group.ts";
 import { inputsAt } from "../files/file_set.ts";
 import { hashText } from "../files/hash.ts";

@@ -2,13 +2,11 @@ import type { Supervisor } from "../command/supervisor.ts";
 import type { Config } from "../context/context.ts";
 import type { Namespace } from "../define/namespace.ts";
 import type { Registry } from "../define/registry.ts";
-import type { Task, TaskFiles } from "../plan/task.ts";
+import type { TaskFiles } from "../plan/task.ts";
 
 /** What the incremental duties need of their invocation. */
 export interface IncrementalSetup {
   readonly registry: Registry;
-  /** The tasks that are known to come, with those that were asked for first. */
-  readonly planned: ReadonlySet<Task>;
   readonly supervisor: Supervisor;
   configOf(namespace: Namespace): Config;
   /** Gives another number whenever the user's code has started or ended. */
@@ -24,6 +22,5 @@ export interface IncrementalSetup {
   readonly projectFiles?: readonly string[];
   onMoreFiles?(duties: Iterable<TaskFiles>): void;
   readonly force?: boolean;
-  readonly why?: boolean;
   readonly noSharedCache?: boolean;
 }

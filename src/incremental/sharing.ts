@@ -4,7 +4,7 @@ import { type Lookup, SharedCache, type Wanted } from "../store/shared/shared_ca
 import type { UpToDateCheck } from "./up_to_date_check.ts";
 import type { Config } from "../context/context.ts";
 import { ignore, settlesWithin, sleep } from "../core/wait.ts";
-import type { PendingRun } from "../plan/run_record.ts";
+import type { PendingRun } from "./verdict.ts";
 import type { IncrementalSetup } from "./setup.ts";
 
 /** How long the result of a duty with code is held back, in case some of that code is still running, and fails. */
@@ -39,7 +39,7 @@ export class Sharing {
     if (!this.settings.cacheWrite) return;
     const wanted = wantedOf(run, check);
     const start = () => this.#shared.upload(wanted, success, onRefusal);
-    if (run.record.task.duty.commands) return start();
+    if (run.journal.task.body.kind === "commands") return start();
     const quarantine = sleep(QUARANTINE_SECONDS, this.#ending.signal).catch(ignore);
     this.#quarantined.push(quarantine.then(() => this.setup.hasStrayFailure() ? undefined : start()));
   }
@@ -60,10 +60,10 @@ export class Sharing {
   }
 }
 
-function wantedOf({ record }: PendingRun, { fingerprint, description }: UpToDateCheck): Wanted {
+function wantedOf({ journal }: PendingRun, { fingerprint, description }: UpToDateCheck): Wanted {
   return {
     fingerprint: fingerprint.digest,
     outputs: description.outputs,
-    isPortable: !!record.task.duty.options.portable,
+    isPortable: !!journal.task.duty.options.portable,
   };
 }

@@ -1,14 +1,16 @@
 // What duty hands to a duty, apart from files and code. Each fact's key is how `--why` names it.
-import { ARGUMENTS } from "../store/duty_description.ts";
+import { ARGUMENTS } from "./duty_description.ts";
 import { hashText } from "../files/hash.ts";
 import type { Facts } from "../store/record.ts";
 import type { RunOptions } from "../command/options.ts";
 import type { Config } from "../context/context.ts";
 import { VARIABLES, VERSION } from "../core/meta.ts";
 import { wildcard } from "../core/names.ts";
-import { dirname, isWindows, relative, resolve } from "../core/path.ts";
+import { dirname, isWindows, relative } from "../core/path.ts";
 import { canonical } from "../define/canonical.ts";
-import type { Task } from "../plan/task.ts";
+import type { Journal } from "../journal/journal.ts";
+import { idOf, workOf } from "../plan/effective_settings.ts";
+import { ALL_VARIABLES, originOf } from "./runner_facts.ts";
 
 const WHOLE = { depth: Infinity, iterableLimit: Infinity, strAbbreviateSize: Infinity, sorted: true };
 
@@ -24,32 +26,33 @@ export class TaskFacts {
   }
 
   /** `options` are those in force, and `cwd` is `ctx.cwd`. */
-  of(task: Task, config: Config, options: RunOptions, cwd: string): Facts {
+  of(journal: Journal, options: RunOptions, cwd: string): Facts {
+    const { task, settings: { config } } = journal;
     const { id, args, folder, inputs, outputs, duty: { defaults, options: { inputEnv = [], restore } } } = task;
     const isLeftOut = (name: string) => verdictOn(name, inputEnv) === false && !Object.hasOwn(defaults.env ?? {}, name);
     const env = options.env && Object.fromEntries(Object.entries(options.env).filter(([name]) => !isLeftOut(name)));
-    const places = [cwd, options.workdir ? resolve(cwd, options.workdir) : cwd].map((path) => relative(folder, path));
+    const unnamed = idOf(options.runner) === undefined && options.runner;
     return {
       "duty's version": this.digest(VERSION),
       [ARGUMENTS]: this.digest(args.key ?? ""),
       "the declared files": this.digest(JSON.stringify([inputs, outputs, restore])),
       "its name and folder": `${id} ${relative(this.project, folder)}`,
-      "the settings": this.digest(`${places} ${this.settings(config, { ...options, env })}`),
-      ...this.variables(inputEnv),
+      "the settings": this.settings(config, { ...options, env }, cwd, folder),
+      ...unnamed && { "its runner, which has no id,": this.digest(spell(originOf(unnamed, journal))) },
+      ...this.variables(unnamed ? [...ALL_VARIABLES, ...inputEnv] : inputEnv),
     };
   }
 
-  /** The user's own keys, and the options that decide what a command does. The rest is about reporting and waiting. */
-  settings(config: Config, options: RunOptions): string {
+  /** A digest of the user's own keys, and of the options that decide the work of a duty in `folder`. */
+  settings(config: Config, options: RunOptions, cwd: string, folder: string): string {
     if (!this.#ownKeys.has(config)) {
       const { run: _run, timeouts: _timeouts, tasks: _tasks, envFile: _envFile, sudo, ...own } = config;
       this.#ownKeys.set(config, this.digest(spell([own, sudo.user])));
     }
-    const { env, replaceEnv, shell, prefix, stdin, encoding, args, kwargs, runner } = options;
-    const code = [prefix ?? []].flat().map((it) => typeof it === "string" ? it : it.parts);
-    const starter = runner?.constructor.name;
-    return this.#ownKeys.get(config) +
-      spell([env ?? {}, replaceEnv, shell, code, stdin, encoding, args, kwargs, starter]);
+    const work = workOf(options, cwd);
+    const places = { cwd: relative(folder, cwd), workdir: relative(folder, work.workdir as string) };
+    // The default shell goes with the system, which a `portable` result does not depend on.
+    return this.digest(this.#ownKeys.get(config) + spell({ ...work, ...places, shell: options.shell }));
   }
 
   /** Those that `inputEnv` names, and those from env files that it does not exclude. */

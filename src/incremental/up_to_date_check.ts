@@ -1,14 +1,16 @@
 import type { Cache } from "../store/cache.ts";
-import { ARGUMENTS, type DutyDescription } from "../store/duty_description.ts";
-import { DutyResult, speakForThemselves } from "../store/duty_result.ts";
-import { FileSet, outputsIn } from "../files/file_set.ts";
+import { ARGUMENTS, type DutyDescription } from "./duty_description.ts";
+import { DutyResult, speakForThemselves } from "./duty_result.ts";
+import { FileSet, inputsIn, outputsIn } from "../files/file_set.ts";
 import { Fingerprint, textOfFacts } from "./fingerprint.ts";
 import { hashText } from "../files/hash.ts";
 import { changes, summarize } from "../files/items.ts";
 import type { Flaw } from "../store/output_paths.ts";
 import { commonPath } from "../files/overlap.ts";
 import { type OutputsSeen, stillOwn } from "../store/ownership.ts";
-import type { DutyRecord, LastRun, Own, Success } from "../store/record.ts";
+import { DutyRecord, type LastRun, type Own, type Success } from "../store/record.ts";
+import { StoredResult } from "../store/stored_result.ts";
+import type { Outcome } from "./outcomes.ts";
 import { Snapshot } from "../files/snapshot.ts";
 
 /** One incremental duty's files and facts as they are now, set against its last run. */
@@ -32,7 +34,9 @@ export class UpToDateCheck {
   ) {}
 
   static async examine(cache: Cache, description: DutyDescription): Promise<UpToDateCheck> {
-    const { record, inputFiles } = cache.open(description.id, description.inputs, description.onLargeNodeModules);
+    const record = new DutyRecord(cache.state, description.id);
+    const inputs = inputsIn(description.inputs, description.onLargeNodeModules);
+    const inputFiles = new FileSet(cache.view, inputs, record.last?.inputs);
     const fingerprint = await Fingerprint.take(cache, description, inputFiles);
     const outputs = new FileSet(cache.view, outputsIn(description.outputs), record.last?.outputs);
     const check = new UpToDateCheck(cache, description, record, fingerprint, outputs);
@@ -93,6 +97,22 @@ export class UpToDateCheck {
     return this.describe(flaw) + (clean || commonPath(inputs, outputs) ? "" : advice);
   }
 
+  invalidate({ keepStored }: { keepStored: boolean }): void {
+    const { cache, record: { last }, description: { outputs }, fingerprint } = this;
+    this.recordAttempt(last?.outputs ?? Snapshot.EMPTY, last?.own() ?? new Map());
+    if (!outputs.isEmpty && !keepStored) StoredResult.forget(cache.state, fingerprint.digest);
+  }
+
+  /** Takes back what the run has recorded and stored. Its files stay its own. */
+  revoke(): void {
+    const { cache: { state }, description, fingerprint: { digest } } = this;
+    const record = new DutyRecord(state, description.id);
+    if (record.last?.fingerprint === digest) {
+      record.write({ ...record.last, fingerprint: undefined, success: undefined, attempted: digest });
+    }
+    StoredResult.forget(state, digest);
+  }
+
   /** Writes a record that vouches for nothing, and only says whose the outputs are. */
   recordAttempt(outputs: Snapshot, own: Own): void {
     const { digest, facts, inputs } = this.fingerprint;
@@ -124,9 +144,11 @@ export class UpToDateCheck {
   }
 
   /** What the duty leaves for those after it. It must be up to date, or have had a success recorded. */
-  result(): DutyResult {
+  outcome(success: Success): Outcome {
     const { fingerprint, handsOn, cause } = this.#vouched!;
-    return new DutyResult(this.description.outputs, this.outputs, { fingerprint: fingerprint!, ...handsOn!, cause });
+    const provenance = { fingerprint: fingerprint!, ...handsOn!, cause };
+    const result = new DutyResult(this.description.outputs, this.outputs, provenance);
+    return { result, success, inputs: this.fingerprint.inputs, outputs: this.outputSnapshot };
   }
 
   #refreshWith(outputs: Snapshot): void {

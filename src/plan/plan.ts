@@ -1,6 +1,7 @@
 import { about, DutyError } from "../core/error.ts";
 import { kebab } from "../core/names.ts";
 import { type Binding, bindValues } from "../define/arguments.ts";
+import { bodyOf } from "../define/body.ts";
 import { Bound, Definition, Parallel } from "../define/definition.ts";
 import type { Step } from "../define/duty_types.ts";
 import type { Namespace } from "../define/namespace.ts";
@@ -71,6 +72,7 @@ export class Planner {
   group(name: string, tasks: readonly Task[]): Task {
     const duty = new Definition({ pre: [], inherit: false });
     const task = this.#task(duty, bindValues(duty), { namespace: this.registry.root, label: name });
+    task.isGroup = true;
     task.pre = [{ kind: "parallel", nodes: tasks }];
     return task;
   }
@@ -125,7 +127,7 @@ export class Planner {
       confirm: questionIn(optionFor(duty, "confirm", args)),
     }));
     const place = { name, id: entry?.fullName ?? use.id, namespace, member: namespace.member, folder };
-    const task: Task = { kind: "task", duty, args, ...place, ...computed, pre: [], post: [] };
+    const task: Task = { kind: "task", duty, body: bodyOf(duty), args, ...place, ...computed, pre: [], post: [] };
     variants.set(key, task);
     return task;
   }

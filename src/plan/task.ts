@@ -1,5 +1,6 @@
 import type { Context } from "../context/context.ts";
 import type { Binding } from "../define/arguments.ts";
+import type { DutyBody } from "../define/body.ts";
 import type { Definition } from "../define/definition.ts";
 import type { Member } from "../define/member.ts";
 import type { Namespace } from "../define/namespace.ts";
@@ -8,6 +9,7 @@ import type { Namespace } from "../define/namespace.ts";
 export interface Task {
   readonly kind: "task";
   readonly duty: Definition;
+  readonly body: DutyBody;
   readonly name: string;
   /** Names the duty from one invocation to the next, if anything can. */
   readonly id?: string;
@@ -20,6 +22,8 @@ export interface Task {
   readonly inputs?: readonly string[];
   readonly outputs?: readonly string[];
   readonly confirm?: string;
+  /** Set where it is no duty, and only stands for those of several members. */
+  isGroup?: boolean;
   pre: readonly Node[];
   post: readonly Node[];
 }

@@ -55,6 +55,10 @@ export interface RunningProcess {
 
 /** Starts commands. Implement it to run them elsewhere, or to fake them in a test. */
 export interface Runner {
+  /** Says where it runs commands. Runners with the same id stand in for each other, also in a later run. */
+  readonly id?: string;
+  /** Set if it only pretends to run them. Then no duty is skipped, and none is recorded. */
+  readonly simulates?: boolean;
   /** Starts one command. */
   start(spec: ProcessSpec): RunningProcess | Promise<RunningProcess>;
 }

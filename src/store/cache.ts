@@ -1,9 +1,7 @@
 import { relative, resolve } from "../core/path.ts";
 import { FileGroup } from "./file_group.ts";
-import { FileSet, type FileSource, inputsIn } from "../files/file_set.ts";
+import type { FileSource } from "../files/file_set.ts";
 import { FileView } from "../files/file_view.ts";
-import type { FolderGlobs } from "../files/folder_globs.ts";
-import { DutyRecord } from "./record.ts";
 import { State } from "./state.ts";
 import { trim } from "./trim.ts";
 
@@ -14,19 +12,11 @@ export interface CacheOptions {
   activity(): number;
 }
 
-/** A duty's record, and its input files, which start from what that knows of them. */
-export interface OpenedDuty {
-  readonly record: DutyRecord;
-  readonly inputFiles: FileSet;
-}
-
 /** A project's cache, for the length of one invocation. */
 export class Cache {
   readonly view: FileView;
   readonly state: State;
   readonly #groups = new Map<string, FileGroup>();
-  /** By id, each duty that has been opened. It has a value only while it waits for its check. */
-  readonly #early = new Map<string, (OpenedDuty & { epoch: number; inputs: FolderGlobs }) | undefined>();
   #isWritable?: boolean;
 
   constructor(readonly root: string, { limit, activity }: CacheOptions) {
@@ -38,22 +28,6 @@ export class Cache {
   get isWritable(): boolean {
     this.#isWritable ??= this.#probe();
     return this.#isWritable;
-  }
-
-  open(id: string, inputs: FolderGlobs, onLargeNodeModules?: (folder: string) => void): OpenedDuty {
-    const early = this.#early.get(id);
-    this.#early.set(id, undefined);
-    if (early?.epoch === this.view.epoch && early.inputs.globs === inputs.globs) return early;
-    const record = new DutyRecord(this.state, id);
-    return { record, inputFiles: new FileSet(this.view, inputsIn(inputs, onLargeNodeModules), record.last?.inputs) };
-  }
-
-  /** Does some of the work of a check that is yet to come. */
-  async readEarly(id: string, inputs: FolderGlobs): Promise<void> {
-    if (this.#early.has(id)) return;
-    const opened = this.open(id, inputs);
-    this.#early.set(id, { ...opened, inputs, epoch: this.view.epoch });
-    await opened.inputFiles.snapshot();
   }
 
   /** The group that is known by `key`. `--why` calls it `name`. */

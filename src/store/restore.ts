@@ -1,6 +1,6 @@
 import { dirname, isWindows, join, relative, resolve } from "../core/path.ts";
 import type { Cache } from "./cache.ts";
-import type { DutyDescription } from "./duty_description.ts";
+import type { FolderGlobs } from "../files/folder_globs.ts";
 import { inspect, stampOf } from "../files/file_info.ts";
 import { hashBytes, hashFile } from "../files/hash.ts";
 import { byPath, contentsByPath, digestOf, type Item, kindOf, modeOf, targetOf, withoutUmask } from "../files/items.ts";
@@ -9,6 +9,14 @@ import type { OutputsSeen } from "./ownership.ts";
 import type { Own } from "./record.ts";
 import { discard } from "./state.ts";
 import type { Copy, StoredResult } from "./stored_result.ts";
+
+export interface OutputRules {
+  readonly outputs: FolderGlobs;
+  /** Whether they are all declared to be the duty's own. */
+  readonly clean: boolean;
+  /** Whether an absolute path is one that must be left alone, whatever the globs say. */
+  isPrecious(path: string): boolean;
+}
 
 /** The steps that turn a duty's present outputs into stored ones. They replace or delete its own files only. */
 export class Restore implements Disposable {
@@ -23,12 +31,12 @@ export class Restore implements Disposable {
   /** `writer` marks the arguments of this run. */
   constructor(
     private readonly cache: Cache,
-    private readonly description: DutyDescription,
+    private readonly rules: OutputRules,
     private readonly stored: StoredResult,
     private readonly current: OutputsSeen,
     private readonly writer: string,
   ) {
-    this.#folder = description.outputs.folder;
+    this.#folder = rules.outputs.folder;
     this.#present = contentsByPath(current.snapshot.items);
     this.#wanted = contentsByPath(stored.items);
     this.#toRemove = current.snapshot.items.filter(([path]) => !this.#canStay(path));
@@ -96,14 +104,14 @@ export class Restore implements Disposable {
   }
 
   #isOwn(path: string): boolean {
-    return this.description.clean || this.current.own.has(path);
+    return this.rules.clean || this.current.own.has(path);
   }
 
   /** What a run with other arguments has added, such as another target's build, is not this one's to delete. */
   #mayRemove(path: string): boolean {
     const target = join(this.#folder, path);
-    if (!staysInside(relative(this.cache.root, target), 0) || this.description.isPrecious(target)) return false;
-    if (this.description.clean || this.#wanted.has(path)) return this.#isOwn(path);
+    if (!staysInside(relative(this.cache.root, target), 0) || this.rules.isPrecious(target)) return false;
+    if (this.rules.clean || this.#wanted.has(path)) return this.#isOwn(path);
     return this.current.own.get(path) === this.writer;
   }
 

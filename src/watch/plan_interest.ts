@@ -29,8 +29,8 @@ export function declaredBy(tasks: Iterable<TaskFiles>): DeclaredFiles[] {
   return [...tasks].map(({ folder, inputs = [], outputs = [] }) => ({ folder, inputs, outputs }));
 }
 
-function mayReadAnything({ duty, inputs, pre, post }: Task): boolean {
-  const hasCode = duty.body !== undefined || ungrouped([...pre, ...post]).some(({ kind }) => kind === "function");
+function mayReadAnything({ body, inputs, pre, post }: Task): boolean {
+  const hasCode = body.kind !== "none" || ungrouped([...pre, ...post]).some(({ kind }) => kind === "function");
   return hasCode && !inputs;
 }
 

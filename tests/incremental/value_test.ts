@@ -1,5 +1,5 @@
 import { assertEquals } from "@std/assert";
-import { decodeValue, encodeValue } from "../../src/store/value.ts";
+import { decodeValue, encodeValue } from "../../src/incremental/return_value.ts";
 
 Deno.test("a value is recorded only if it comes back exactly", () => {
   const shared = { a: 1 };

@@ -1,4 +1,5 @@
 import { show } from "../../core/shape.ts";
+import { bodyOf } from "../../define/body.ts";
 import type { Entry } from "../../define/namespace.ts";
 import type { Style } from "../../report/terminal/style.ts";
 import type { NameScope } from "../completion/candidates.ts";
@@ -40,7 +41,7 @@ function dutyHelp(entry: Entry & { description?: string }, program: string, styl
   const parameters = own.filter(({ negated }) => !negated);
   const claimed = own.flatMap(spellingsOf);
   const local = LOCAL_FLAGS.flatMap((flag) => spellingsOf(flag).filter((word) => !claimed.includes(word)).slice(0, 1));
-  const takesWords = duty.commands && !parameters.some(({ parameter }) => parameter.many === "rest");
+  const takesWords = bodyOf(duty).kind === "commands" && !parameters.some(({ parameter }) => parameter.many === "rest");
   const usage = [program, fullName, "[FLAGS]", ...parameters.map(usageOf), ...takesWords ? ["[-- WORDS...]"] : []].join(
     " ",
   );

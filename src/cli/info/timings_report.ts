@@ -1,9 +1,18 @@
-import type { Span as OpenSpan } from "../../execute/timings.ts";
+import { spanOf } from "../../journal/conclusions.ts";
+import type { Journal } from "../../journal/journal.ts";
 
-type Span = Required<OpenSpan>;
+interface Span {
+  readonly name: string;
+  readonly start: number;
+  readonly end: number;
+}
 
 /** Each duty's time, and the chain of duties that decided how long the whole run took. */
-export function formatTimings(spans: readonly Span[]): string {
+export function formatTimings(journals: readonly Journal[]): string {
+  const spans = journals.flatMap((journal) => {
+    const span = spanOf(journal);
+    return span ? { name: journal.task.name, ...span } : [];
+  });
   const width = spans.reduce((widest, { name }) => Math.max(widest, name.length), 0);
   const byStart = spans.toSorted((a, b) => a.start - b.start);
   const rows = byStart.map((span) => `  ${span.name.padEnd(width)}  ${seconds([span]).padStart(7)}`);

@@ -6,7 +6,7 @@ import type { Success } from "../record.ts";
 import { StoredResult } from "../stored_result.ts";
 import { BadBlob, isPortableLink } from "./manifest.ts";
 import { type Download, type Expectation, readBlob } from "./read_blob.ts";
-import { Semaphore } from "./semaphore.ts";
+import { Semaphore } from "../../core/semaphore.ts";
 import { Server, ServerFailure, type ServerSettings } from "./server.ts";
 import { StallClock, type Transfer } from "./stall_clock.ts";
 import { writeBlob } from "./write_blob.ts";

@@ -1,18 +1,18 @@
 import type { DutyResult } from "./duty_result.ts";
-import type { FileGroup } from "./file_group.ts";
+import type { FileGroup } from "../store/file_group.ts";
 import type { FolderGlobs } from "../files/folder_globs.ts";
-import type { Facts } from "./record.ts";
+import type { Facts } from "../store/record.ts";
+import type { OutputRules } from "../store/restore.ts";
 
 /** The fact that tells runs with other arguments apart. */
 export const ARGUMENTS = "the arguments";
 
 /** All that the cache knows of an incremental duty. */
-export interface DutyDescription {
+export interface DutyDescription extends OutputRules {
   /** Names its record. */
   readonly id: string;
-  /** Both have the same folder, which lies in the project. */
+  /** They have the same folder as the outputs, which lies in the project. */
   readonly inputs: FolderGlobs;
-  readonly outputs: FolderGlobs;
   readonly facts: Facts;
   /** Facts that the duties after it depend on too. They are asked for again after a run. */
   passedOn(): Facts;
@@ -22,12 +22,8 @@ export interface DutyDescription {
   readonly upstream: readonly { readonly name: string; readonly result: DutyResult }[];
   /** Whether a reason that names one of those goes on to say what made that one run. */
   readonly tracesCauses: boolean;
-  /** Whether all its outputs are declared to be its own. */
-  readonly clean: boolean;
   /** Whether its results may be stored and restored. */
   readonly restore: boolean;
-  /** Whether an absolute path is one that `clean` must leave alone, whatever the globs say. */
-  isPrecious(path: string): boolean;
   /** The digest that a discovered fact with this probe has now, or nothing if that cannot be known. */
   recheck(probe: unknown): Promise<string | undefined>;
   /** Is told of a large `node_modules` among the inputs. */

@@ -2,23 +2,22 @@
 import type { Job } from "../command/job.ts";
 import type { ContextSetup } from "../context/duty_context.ts";
 import type { Definition } from "../define/definition.ts";
-import type { Inherited } from "../plan/conditions.ts";
+import type { Inherited } from "../plan/effective_settings.ts";
 import type { ExitCodes } from "./exit_codes.ts";
 import type { FailureGroup } from "./failure_group.ts";
-import type { PendingRun, Verdict } from "../plan/run_record.ts";
+import type { PendingRun, Verdict } from "../incremental/verdict.ts";
+import type { Journal, Listener } from "../journal/journal.ts";
 import type { SharedPosts } from "./shared_posts.ts";
-import type { Skips } from "./skips.ts";
-import type { Slots } from "./slots.ts";
+import type { SlotLease } from "./slots.ts";
 import type { Task } from "../plan/task.ts";
-import type { Timings } from "./timings.ts";
 
-/** How a task is asked for. `Run` is `TaskRun`, which cannot be imported here, as it imports this. */
-export interface RunRequest<Run> {
-  readonly offer: Inherited;
+/** How a task is asked for. */
+export interface RunRequest {
+  readonly inherited: Inherited;
   /** Where its failure goes, and what cancels it. */
   readonly failures: FailureGroup;
   /** The run that waits for it. */
-  readonly caller?: Run;
+  readonly caller?: Journal;
   /** Whether other duties may be running at this moment. */
   concurrent(): boolean;
   /** Set for what a clean-up runs. */
@@ -26,28 +25,34 @@ export interface RunRequest<Run> {
   /** Set where no earlier run may stand in. */
   readonly fresh?: boolean;
   /** Only a run that came after these may stand in. */
-  readonly after?: readonly Run[];
+  readonly after?: readonly Journal[];
   /** Set for `other.run()`, whose caller gets the return value. */
   readonly needsValue?: boolean;
 }
 
+export interface FinishedRun {
+  readonly journal: Journal;
+  /** What it returned. Absent if the cache has skipped it, and does not know. */
+  readonly returned?: { readonly value: unknown };
+}
+
 /** The invocation, as a task run sees it. */
-export interface RunServices<Run> {
+export interface RunServices {
   /** What every duty's `ctx` has in common. */
   readonly shared: Pick<ContextSetup, "supervisor" | "invokedFrom" | "yes">;
-  readonly slots: Slots;
-  readonly posts: SharedPosts<Run>;
+  readonly listeners: readonly Listener[];
+  readonly posts: SharedPosts;
   readonly exitCodes: ExitCodes;
-  readonly skips: Skips;
-  readonly timings: Timings;
+  /** A claim on one of the `--jobs` slots. A duty that only waits for others holds none. */
+  slotFor(task: Task): SlotLease;
   /** Runs a task, or waits for a run that can stand in, and resolves to that run. */
-  runTask(task: Task, demand: RunRequest<Run>): Promise<Run>;
+  runTask(task: Task, request: RunRequest): Promise<FinishedRun>;
   /** `other.run()`. It fails on its own account, since its caller may catch the failure. */
   runFromCode(
     duty: Definition,
     args: unknown,
-    from: Omit<RunRequest<Run>, "failures"> & { signal: AbortSignal },
-  ): Promise<Run>;
+    from: Omit<RunRequest, "failures"> & { signal: AbortSignal },
+  ): Promise<FinishedRun>;
   /** Marks a stretch in which files may change. */
   activity(): Disposable;
   checkCache(run: PendingRun): Promise<Verdict>;

@@ -1,13 +1,12 @@
-import { brand } from "../core/brand.ts";
 import { DutyError } from "../core/error.ts";
 import * as is from "../core/shape.ts";
 import { sleep } from "../core/wait.ts";
 import type { ProcessSpec, Runner, RunningProcess } from "../process/runner.ts";
 import { defaultShell, joinArguments } from "../shell/quote.ts";
-import { CapturedOutput } from "./output/captured_output.ts";
-import { encode } from "./output/encoding.ts";
-import { CommandResult, type Result } from "./result.ts";
-import { BOTH } from "./output/wiring.ts";
+import { CapturedOutput } from "../command/output/captured_output.ts";
+import { encode } from "../command/output/encoding.ts";
+import { CommandResult, type Result } from "../command/result.ts";
+import { BOTH } from "../command/output/wiring.ts";
 
 /** What a mocked command prints, and how it ends. A `Result` will do. */
 export interface MockOutcome {
@@ -57,9 +56,8 @@ const OUTCOME = { stdout: is.STRING, stderr: is.STRING, code: is.COUNT, keepsRun
  * ```
  */
 export class MockRunner implements Runner {
-  static {
-    brand(this, "MockRunner");
-  }
+  /** No command really runs, and a test wants to see them all, so the cache is off. */
+  readonly simulates = true;
   /** What was run, in order. */
   readonly calls: MockCall[] = [];
   readonly #rules: { pattern: string | RegExp; answer: MockAnswer; uses: number }[] = [];

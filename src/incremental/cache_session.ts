@@ -1,21 +1,23 @@
-import { Cache } from "../store/cache.ts";
-import type { Success } from "../store/record.ts";
-import type { UpToDateCheck } from "./up_to_date_check.ts";
 import type { Config } from "../context/context.ts";
 import { reasonOf, Stopped } from "../core/error.ts";
+import { ignore, sleep } from "../core/wait.ts";
+import type { Journal } from "../journal/journal.ts";
 import type { Reporter } from "../report/reporter.ts";
-import type { PendingRun } from "../plan/run_record.ts";
+import { Cache } from "../store/cache.ts";
 import { DutyDescriber } from "./duty_describer.ts";
 import type { IncrementalSetup } from "./setup.ts";
 import type { Sharing } from "./sharing.ts";
 
+/** How long code that a duty has left behind gets to fail, at the end of a run that has recorded that duty. */
+const GRACE_SECONDS = 0.005;
+
 /** What the incremental duties of one invocation have in common. */
-export class InvocationCache {
+export class CacheSession {
   readonly cache: Cache;
   readonly describer: DutyDescriber;
   readonly reporter: Reporter;
-  /** What has been recorded of duties with code of their own, which may have left some of it running. */
-  readonly revocable: UpToDateCheck[] = [];
+  /** Each takes back what was recorded of a duty with code of its own, which may have left some of it running. */
+  readonly #revocations: (() => void)[] = [];
   readonly #settings: Config["tasks"];
   #sharing?: Promise<Sharing>;
 
@@ -38,23 +40,8 @@ export class InvocationCache {
     return this.#sharing;
   }
 
-  async finishTransfers(): Promise<void> {
-    await (await this.#sharing)?.finish();
-  }
-
-  /** Makes a duty's result known to those that come after it. */
-  publish({ record }: PendingRun, check: UpToDateCheck, success: Success): void {
-    const { fingerprint: { inputs }, outputSnapshot: outputs } = check;
-    this.describer.outcomes.set(record, { result: check.result(), success, inputs, outputs });
-  }
-
-  /** Under `--why`, says something about the duty. `words` follow its name. */
-  explain({ record, context }: PendingRun, words: string): void {
-    if (this.setup.why) this.reporter.say(`${record.task.name} ${words}`, context.commands.effective().fmt);
-  }
-
-  warn({ record }: PendingRun, message: string): void {
-    this.reporter.warn(`warning: ${record.task.name}: ${message}`);
+  warn({ task }: Journal, message: string): void {
+    this.reporter.warn(`warning: ${task.name}: ${message}`);
   }
 
   /** State that cannot be written is worth a warning, and is no failure. */
@@ -65,5 +52,26 @@ export class InvocationCache {
       if (error instanceof Stopped) throw error;
       this.reporter.noticeOnce(`warning: cannot write to .duty: ${reasonOf(error)}`);
     }
+  }
+
+  /** Nothing tells whose code it is that fails astray, so then no duty with code keeps what it has recorded. */
+  onStrayFailure(revoke: () => void): void {
+    this.#revocations.push(revoke);
+  }
+
+  /** Comes when the last duty has ended, while Ctrl-C still works. */
+  async finishTransfers(): Promise<void> {
+    if (this.#revocations.length > 0) {
+      await sleep(GRACE_SECONDS);
+      // On a busy machine, this still queues behind the file operations that such code waits for.
+      await Deno.stat(this.cache.root).catch(ignore);
+    }
+    await (await this.#sharing)?.finish();
+  }
+
+  async close(journals: readonly Journal[]): Promise<void> {
+    if (this.setup.hasStrayFailure()) { for (const revoke of this.#revocations) await this.attempt(revoke); }
+    const isReal = ({ task, settings }: Journal) => task.duty.isIncremental && !settings.options.dry;
+    if (journals.some(isReal)) await this.attempt(() => this.cache.close());
   }
 }

@@ -1,0 +1,130 @@
+import { messageOf } from "../core/error.ts";
+import { hashText } from "../files/hash.ts";
+import { calledBy, doubtAbout } from "../journal/conclusions.ts";
+import { deleteOutputs } from "../store/clean.ts";
+import type { Success } from "../store/record.ts";
+import { tellNeighbours, withRealPaths, WriterNotice } from "../store/writers.ts";
+import type { CacheSession } from "./cache_session.ts";
+import { recordIdOf } from "./duty_describer.ts";
+import { type FilesBefore, lookBefore, type RunResult, storeResult } from "./store_result.ts";
+import { encodeValue } from "./return_value.ts";
+import { globsOf } from "./task_globs.ts";
+import type { UpToDateCheck } from "./up_to_date_check.ts";
+import type { PendingRun, Recording } from "./verdict.ts";
+
+export interface Circumstances {
+  /** Absent if the run cannot be recorded at all. */
+  readonly check?: UpToDateCheck;
+  /** Whether its fingerprint covers all that it depends on. */
+  readonly isTrusted: boolean;
+  /** Whether a run that led to this one is writing the same outputs. */
+  readonly isNested: boolean;
+  /** Whether the result that is stored for its fingerprint is still good. */
+  readonly keepStored: boolean;
+  /** Holds the duty's lock. */
+  readonly held: DisposableStack;
+}
+
+/** Prepares the outputs of a duty that has to run, and afterwards records what can be recorded. */
+export class Recorder implements Recording {
+  #before?: FilesBefore;
+  #notice?: WriterNotice;
+  #startTime = 0;
+
+  constructor(
+    private readonly session: CacheSession,
+    private readonly run: PendingRun,
+    private readonly how: Circumstances,
+  ) {}
+
+  async begin(): Promise<void> {
+    const { session, run: { journal, journal: { task }, context }, how: { check, keepStored } } = this;
+    if (context.commands.signal.aborted) return;
+    // First, so that nothing vouches for the duty if the run never ends.
+    await session.attempt(() => check?.invalidate({ keepStored }));
+    if (task.outputs) await session.attempt(() => this.#announce());
+    if (task.duty.options.clean) {
+      deleteOutputs(session.cache.root, globsOf(task, "outputs"), session.describer.preciousTo(task));
+    }
+    try {
+      this.#before = check && await lookBefore(check);
+    } catch (error) {
+      session.warn(journal, `${messageOf(error)}, so this run is not cached`);
+    }
+    this.#startTime = performance.now();
+  }
+
+  async end(returned?: { readonly value: unknown }): Promise<void> {
+    const { session, run, run: { journal }, how: { check, isTrusted } } = this;
+    if (!this.#before || !check) return;
+    const success = returned && isTrusted ? await session.attempt(() => this.#successOf(returned.value)) : undefined;
+    const result = await session.attempt(() => storeResult(check, this.#before!, success, this.#notice));
+    if (!result) return;
+    this.#report(result, check);
+    if (!success || ["failed", "disturbed", "incomplete"].includes(result.kind)) return;
+    session.describer.publish(journal, check.outcome(success));
+    if (journal.task.body.kind !== "commands") session.onStrayFailure(() => check.revoke());
+    if (result.kind !== "stored" && result.kind !== "passed") return;
+    (await session.sharing())?.upload(
+      run,
+      check,
+      success,
+      (cause) => this.#remark(`is not uploaded, because ${cause}`),
+    );
+  }
+
+  [Symbol.dispose](): void {
+    this.how.held.dispose();
+  }
+
+  #announce(): void {
+    const { session: { cache }, run: { journal: { task } }, how: { isNested, held } } = this;
+    const writer = {
+      outputs: withRealPaths(globsOf(task, "outputs")),
+      isDestructive: isNested || !!task.duty.options.clean,
+    };
+    if (isNested) tellNeighbours(cache, writer);
+    else this.#notice = held.use(new WriterNotice(cache, hashText(recordIdOf(task)), writer));
+  }
+
+  async #successOf(value: unknown): Promise<Success | undefined> {
+    const { session: { describer }, run: { journal } } = this;
+    const seconds = Math.round(performance.now() - this.#startTime) / 1000;
+    const text = journal.task.body.kind === "commands" ? "" : this.#textOf(value);
+    const doubt = doubtAbout(journal);
+    const facts = doubt ? { doubt } : await describer.discoveredFacts.of(journal, text);
+    if ("doubt" in facts) return void this.#remark(`is not recorded, because ${facts.doubt}`);
+    const isUnrestorable = [journal, ...calledBy(journal)].some((run) => describer.isUnrestorable(run));
+    return { ...facts, value: text, seconds, ...isUnrestorable && { isUnrestorable } };
+  }
+
+  /** A value that holds a secret is never kept. */
+  #textOf(value: unknown): string | undefined {
+    const { reporter } = this.session;
+    const isSecret = (it: unknown): boolean =>
+      typeof it === "object" && it !== null
+        ? Object.entries(it).flat().some(isSecret)
+        : reporter.holdsSecret(String(it));
+    const text = encodeValue(value);
+    return text && isSecret(value) ? undefined : text;
+  }
+
+  #report(result: RunResult, check: UpToDateCheck): void {
+    const { session, run: { journal } } = this;
+    if (result.kind === "disturbed") this.#remark(`is not recorded, because ${result.cause}`);
+    if (result.kind === "unstored" && !check.hasFoundStrangers) this.#remark(`is not stored, because ${result.cause}`);
+    if (result.kind === "incomplete") {
+      for (const glob of result.globs) {
+        session.warn(journal, `output "${glob}" matches no file, so this run is not cached`);
+      }
+    }
+    if (result.kind === "oversized") {
+      const sizes = `its outputs take ${result.bytes} bytes, and tasks.cacheLimit is ${session.cache.state.limit}`;
+      session.warn(journal, `${sizes}, so they are not cached`);
+    }
+  }
+
+  #remark(words: string): void {
+    this.run.journal.add({ kind: "remark", words });
+  }
+}

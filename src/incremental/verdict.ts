@@ -1,0 +1,25 @@
+// What a task run asks the cache, and what it answers.
+import type { DutyContext } from "../context/duty_context.ts";
+import type { Journal, Skip } from "../journal/journal.ts";
+
+/** A run of an incremental duty whose `pre` is over. */
+export interface PendingRun {
+  readonly journal: Journal;
+  readonly context: DutyContext;
+  /** Whether a caller's `run()` waits for its return value. */
+  readonly needsValue: boolean;
+}
+
+export type Verdict =
+  /** `returned` is what it gave when it last ran, if that is known. */
+  | { readonly kind: "skip"; readonly skip: Skip; readonly returned?: { readonly value: unknown } }
+  /** A run that is dry or simulated has no `recording`. */
+  | { readonly kind: "run"; readonly recording?: Recording };
+
+/** Goes round the body of a duty that has to run. It holds the duty's lock until it is disposed. */
+export interface Recording extends Disposable {
+  /** Comes right before the body, in the duty's job slot. */
+  begin(): Promise<void>;
+  /** Comes after the clean-ups. `returned` is given if nothing has thrown. */
+  end(returned?: { readonly value: unknown }): Promise<void>;
+}
