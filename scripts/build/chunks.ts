@@ -24,7 +24,11 @@ const ON_DEMAND: Record<string, RegExp[]> = {
 /** With one `await` at a top level, rolldown would keep a file for each module that is imported on demand. */
 const WITHOUT_TOP_LEVEL_AWAIT: Plugin = {
   name: "without-top-level-await",
-  transform: (code) => code.replace(/^const (\{.*\}) = await loadPackage\((".*")\);$/gm, "import $1 from $2;"),
+  transform: (code) =>
+    code.replace(
+      /^const (\{.*\}) = await loadPackage\((".*")\);$/gm,
+      (_, names, specifier) => `import ${names.replaceAll(":", " as")} from ${specifier};`,
+    ),
 };
 
 export interface BundleOptions {

@@ -20,6 +20,7 @@ export interface ProgramIdentity {
 export class Loader {
   /** The folder and the variables that the user started the program with. */
   readonly start: { cwd: string; env: Record<string, string> } = { cwd: Deno.cwd(), env: Deno.env.toObject() };
+  readonly #warn = (message: string) => this.reporter.noticeOnce(message);
 
   constructor(
     private readonly self: ProgramIdentity,
@@ -48,14 +49,15 @@ export class Loader {
 
   async #loadNearest(options: Options): Promise<Project> {
     const place = this.locate(options);
-    if (!("file" in place)) return await loadProject(this.self.name, place, options);
-    const { file, passedOver } = place;
+    if (!("file" in place)) return await loadProject(this.self.name, place, { ...options, warn: this.#warn });
+    const { passedOver, enclosing = [] } = place;
     if (!passedOver) return await this.#loadDutyfile(place, options);
-    const { mayBeMember } = await import("../workspace/enclosing.ts");
+    const { findEnclosing } = await import("../workspace/enclosing.ts");
     const nearest = { file: passedOver, workdir: dirname(passedOver) };
-    if (!await mayBeMember(nearest.workdir, file)) return await this.#loadDutyfile(nearest, options);
+    const file = await findEnclosing(nearest.workdir, enclosing);
+    if (!file) return await this.#loadDutyfile(nearest, options);
 
-    const project = await this.#loadDutyfile(place, options).catch((error) => {
+    const project = await this.#loadDutyfile({ file, workdir: dirname(file) }, options).catch((error) => {
       if (!(error instanceof Exit)) this.reporter.warn(`in the workspace of ${file}:`);
       throw error;
     });
@@ -71,7 +73,7 @@ export class Loader {
     const beforeImport = async (members: readonly string[]) => {
       if (members.length > 0) await handOver(...members);
     };
-    return await loadProject(this.self.name, place, { ...options, beforeImport });
+    return await loadProject(this.self.name, place, { ...options, beforeImport, warn: this.#warn });
   }
 
   /** Has a new process do the run with other arguments. Modules that this one has imported cannot be unloaded. */

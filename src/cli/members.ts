@@ -4,6 +4,7 @@ import { upward } from "../core/path.ts";
 import type { Member } from "../define/member.ts";
 import type { Namespace } from "../define/namespace.ts";
 import type { Registry } from "../define/registry.ts";
+import type { Project } from "../load/project.ts";
 import type { Choice } from "../workspace/choose/choose_members.ts";
 import type { Reporter } from "../report/reporter.ts";
 import type { Options } from "./flags/flag_types.ts";
@@ -27,7 +28,7 @@ export function homeNamespace(registry: Registry, options: Options, invokedFrom:
 
 /** The members that the flags choose. Nothing if there are no such flags. */
 export async function chosenMembers(
-  registry: Registry,
+  { registry, source }: Project,
   options: Options,
   { invokedFrom, reporter }: { invokedFrom: string; reporter: Reporter },
 ): Promise<Choice | undefined> {
@@ -40,6 +41,7 @@ export async function chosenMembers(
   const { chooseMembers } = await import("../workspace/choose/choose_members.ts");
   return await chooseMembers(workspaces, options, {
     project: registry.folder,
+    source,
     invokedFrom,
     warn: (text) => reporter.warn(text),
   });

@@ -121,7 +121,7 @@ export class Program {
     const invokedFrom = this.#loader.start.cwd;
     const reporter = this.#reporter;
     const home = homeNamespace(project.registry, options, invokedFrom);
-    const choice = await chosenMembers(project.registry, options, { invokedFrom, reporter });
+    const choice = await chosenMembers(project, options, { invokedFrom, reporter });
     const hooks = this.self.executor && new this.self.executor(project.duties);
     return { project, options, invokedFrom, reporter, home, choice, hooks, watchLink: this.#watchLink };
   }

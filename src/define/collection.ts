@@ -50,6 +50,8 @@ export interface WorkspaceLoading {
   readonly source: string;
   /** Gets the paths of the members' dutyfiles before they are imported. */
   beforeImport?(dutyfiles: readonly string[]): Promise<void>;
+  /** Says something on stderr, once. */
+  readonly warn?: (message: string) => void;
 }
 
 /**

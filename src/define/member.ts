@@ -11,8 +11,10 @@ export interface Member {
   readonly dutyfile?: string;
   /** The workspace that it belongs to. */
   readonly workspace: Workspace;
-  /** Its files that git does not ignore. A list is reused while `asOf` stays the same. */
+  /** Its files that git does not ignore, and its env files. A list is reused while `asOf` stays the same. */
   files(asOf?: number): Promise<readonly string[]>;
+  /** `.env` and its variants in its folder, whether git ignores them or not. */
+  envFiles(): readonly string[];
   /** Why it depends on `other`, such as `devDependencies of packages/web/package.json`. */
   reasonFor(other: Member): string | undefined;
 }

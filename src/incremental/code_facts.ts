@@ -2,7 +2,7 @@
 import { hashText } from "../files/hash.ts";
 import type { Facts } from "../store/record.ts";
 import { fromFileUrl, isWithin, relative, stat } from "../core/path.ts";
-import { ModuleResolver, type ResolvedModules } from "../runtime/import_map.ts";
+import { ModuleResolver, type ResolvedModules } from "../runtime/module_resolver.ts";
 
 export interface Code {
   readonly facts: Facts;
@@ -40,12 +40,13 @@ export class CodeFacts {
     return { facts, paths, doubt: this.#doubtAbout(modules) };
   }
 
-  #doubtAbout({ local, unreadable, computed }: ResolvedModules): string | undefined {
+  #doubtAbout({ local, unreadable, unlexed, computed }: ResolvedModules): string | undefined {
     // The code that runs was read earlier than this, and may not be what is there now.
     const isNewer = (time: number) => time >= performance.timeOrigin && time <= Date.now() + 1;
     const edited = local.keys().find((path) => isNewer(Number(stat(path)?.mtime)));
     if (edited) return `${this.#show(edited)} was edited while duty ran`;
     if (unreadable) return `the import map of ${this.#show(unreadable)} cannot be read`;
+    if (unlexed) return `the imports of ${this.#show(unlexed)} cannot be read`;
     return computed && `${this.#show(computed)} has an import() whose target cannot be known`;
   }
 

@@ -15,6 +15,7 @@ import type { PendingRun } from "./verdict.ts";
 import type { Task } from "../plan/task.ts";
 import { type Code, CodeFacts } from "./code_facts.ts";
 import { DiscoveredFacts } from "./discovered_facts.ts";
+import { envFactsOf } from "./env_facts.ts";
 import { MemberFiles } from "./member_files.ts";
 import type { Outcome, Outcomes } from "./outcomes.ts";
 import type { IncrementalSetup } from "./setup.ts";
@@ -53,7 +54,7 @@ export class DutyDescriber {
         ...this.#taskFacts.of(journal, options, context.folder.path),
         ...code.facts,
       },
-      passedOn: () => member ? this.#memberFiles.manifestsOf(member) : {},
+      passedOn: () => member ? { ...this.#memberFiles.manifestsOf(member), ...envFactsOf(task, this.cache.root) } : {},
       groups: member ? this.#memberFiles.groupsOf(member, trusted) : {},
       upstream: before.map((run) => ({ name: run.task.name, result: this.#resultOf(run) })).sort(byName),
       tracesCauses: member !== undefined,

@@ -1,6 +1,8 @@
-import { DutyError } from "../core/error.ts";
+import { attempt, DutyError } from "../core/error.ts";
 import { dirname, resolve, stat, toFileUrl, upward } from "../core/path.ts";
+import { readModule } from "../core/text_file.ts";
 import { scanImports } from "../runtime/imports.ts";
+import { isLibrary } from "../runtime/library.ts";
 
 export interface Search {
   readonly dutiesFile?: string;
@@ -14,6 +16,8 @@ export interface Location {
   readonly workdir: string;
   /** A dutyfile that was nearer. It is the one to use after all, unless `file` has it as a workspace's member. */
   readonly passedOver?: string;
+  /** With `passedOver`, all the dutyfiles above it that may have a workspace. `file` is the first. */
+  readonly enclosing?: readonly string[];
 }
 
 export const ENDINGS = [".ts", ".js", ".mts", ".mjs"];
@@ -39,9 +43,9 @@ export function locateDutyfile({ dutiesFile, collection, searchRoot = "." }: Sea
     throw new DutyError(`no ${names[0]} in ${start} or any folder above it${advice}`);
   }
   const [nearest, ...above] = found;
-  const outer = above.length > 0 && !mayHaveWorkspace(nearest) ? above.find(mayHaveWorkspace) : undefined;
-  return outer
-    ? { file: outer, workdir: dirname(outer), passedOver: nearest }
+  const enclosing = above.length > 0 && !exportsWorkspace(nearest) ? above.filter(mayHaveWorkspace) : [];
+  return enclosing.length > 0
+    ? { file: enclosing[0], workdir: dirname(enclosing[0]), passedOver: nearest, enclosing }
     : { file: nearest, workdir: dirname(nearest) };
 }
 
@@ -61,10 +65,16 @@ function hasSameOwner(a: string, b: string): boolean {
   return stat(a)?.uid === stat(b)?.uid;
 }
 
+/** Not where it only speaks of one, or shares a module with one. */
+function exportsWorkspace(dutyfile: string): boolean {
+  const text = attempt(() => readModule(dutyfile).replace(/^\s*\/\*[^]*?\*\//gm, "")) ?? "";
+  return /^export (default|const \w+ =) (\w+\.)?workspace\(/m.test(text);
+}
+
+/** It has none only if all its code is at hand, and never names the function. */
 function mayHaveWorkspace(dutyfile: string): boolean {
-  try {
-    return scanImports(toFileUrl(dutyfile).href).local.values().some((text) => /\bworkspace\s*\(/.test(text));
-  } catch {
-    return false;
-  }
+  const graph = attempt(() => scanImports(toFileUrl(dutyfile).href));
+  if (!graph || graph.computed) return true;
+  return graph.packages.values().some((name) => !name.startsWith("node:") && !isLibrary(name)) ||
+    graph.local.values().some((text) => /\bworkspace\b/.test(text));
 }

@@ -27,7 +27,7 @@ export interface Project {
   readonly credentials: readonly string[];
 }
 
-export interface LoadOptions extends Pick<WorkspaceLoading, "beforeImport"> {
+export interface LoadOptions extends Pick<WorkspaceLoading, "beforeImport" | "warn"> {
   readonly config?: string;
   readonly envFiles?: readonly string[];
   readonly assignments?: readonly Assignment[];
@@ -76,6 +76,7 @@ class ProjectLoader {
       project: Deno.cwd(),
       source,
       beforeImport: options.beforeImport,
+      warn: options.warn,
     });
     if (registry.root.config?.envFile) await this.#loadEnv(this.#folder, settings().configOf(registry.root).envFile);
 

@@ -3,14 +3,11 @@ import { MANIFEST_NAMES } from "../core/meta.ts";
 import { dirname, resolve, stat, toFileUrl, upward } from "../core/path.ts";
 import { parseJsonc } from "../core/jsonc.ts";
 import { readText } from "../core/text_file.ts";
-import { type ModuleGraph, scanImports, type ScannedModules } from "./imports.ts";
-import { isLibrary, resolvePackage } from "./library.ts";
-import { findPackage } from "./local_packages.ts";
 
-const DENO_CONFIGS = ["deno.json", "deno.jsonc"];
+export const DENO_CONFIGS = ["deno.json", "deno.jsonc"];
 
 type Imports = Record<string, string>;
-type Entry = [name: string, target: string];
+export type Entry = [name: string, target: string];
 
 interface ImportMap {
   imports?: Imports;
@@ -20,45 +17,6 @@ interface ImportMap {
 interface DenoConfig extends ImportMap {
   importMap?: string;
   workspace?: unknown;
-}
-
-export interface ResolvedModules extends ModuleGraph {
-  /** A config whose import map cannot be read, so that there may be more modules. */
-  readonly unreadable?: string;
-  /** Where each specifier that is not a path leads: URLs, and the versions of installed packages. */
-  readonly resolutions: Map<string, string[]>;
-}
-
-/** Finds the modules that entry points import, through import maps and linked packages too. It reads each file once. */
-export class ModuleResolver {
-  readonly #scanned: ScannedModules = new Map();
-  readonly #entriesByConfig = new Map<string, Entry[] | undefined>();
-
-  modulesOf(entry: string): ResolvedModules {
-    let unreadable: string | undefined;
-    const resolutions = new Map<string, string[]>();
-    // The runtime resolves only as this module would import. Any map above the importer may have a say.
-    const lookUp = (specifier: string, importer: string) => {
-      if (isLibrary(specifier)) return [];
-      const configs = configsAbove(dirname(importer), DENO_CONFIGS);
-      unreadable ??= configs.find((config) => !this.#entriesOf(config));
-      const mapped = configs.flatMap((config) => targetsOf(specifier, this.#entriesOf(config) ?? []));
-      const { targets, version } = findPackage(specifier, dirname(importer));
-      const urls = [resolvePackage(specifier) ?? "", ...mapped, ...targets];
-      resolutions.set(specifier, [...new Set([...resolutions.get(specifier) ?? [], ...urls, version ?? ""])]);
-      return urls;
-    };
-    return { ...scanImports(entry, lookUp, this.#scanned), unreadable, resolutions };
-  }
-
-  #entriesOf(config: string): Entry[] | undefined {
-    if (!this.#entriesByConfig.has(config)) this.#entriesByConfig.set(config, entriesOf(config));
-    return this.#entriesByConfig.get(config);
-  }
-}
-
-export function modulesOf(entry: string): ResolvedModules {
-  return new ModuleResolver().modulesOf(entry);
 }
 
 /**
@@ -76,12 +34,12 @@ export function projectOf(folder: string): string | undefined {
   return configsAbove(folder, MANIFEST_NAMES).map(dirname).at(0);
 }
 
-function configsAbove(folder: string, names: readonly string[]): string[] {
+export function configsAbove(folder: string, names: readonly string[]): string[] {
   return [...upward(folder)].flatMap((above) => names.map((name) => resolve(above, name))).filter(stat);
 }
 
 /** All that a config maps, in any scope, or nothing if it cannot be read. */
-function entriesOf(configPath: string): Entry[] | undefined {
+export function entriesOf(configPath: string): Entry[] | undefined {
   try {
     const { imports, scopes } = absoluteMap(configPath);
     return [imports, ...Object.values(scopes)].flatMap(Object.entries);

@@ -1,4 +1,5 @@
-// Finds what a module imports without running it. It errs towards too much: an import in a string counts too.
+// Finds what a module imports without running it. Its own patterns cost a plain run next to nothing, and err
+// towards too much: an import in a string counts too. Where that matters, lexed_imports.ts takes their place.
 import { DutyError } from "../core/error.ts";
 import { LIBRARY_ENTRY } from "../core/meta.ts";
 import { fromFileUrl } from "../core/path.ts";
@@ -37,14 +38,22 @@ export interface ModuleGraph {
   readonly packages: Set<string>;
   /** A module that imports a computed name, and does not say with the comment "untracked" that it is of no account. */
   computed?: string;
+  /** A module that the lexer could not read, and that may have more imports. */
+  unlexed?: string;
 }
 
-interface Module {
+export interface FoundImports {
+  readonly specifiers: readonly string[];
+  readonly hasComputedImport: boolean;
+  readonly isUnlexed?: boolean;
+}
+
+export type ImportFinder = (code: string, path: string) => FoundImports;
+
+interface Module extends FoundImports {
   readonly url: string;
   readonly path: string;
   readonly text: string;
-  readonly specifiers: readonly string[];
-  readonly hasComputedImport: boolean;
 }
 
 /** Modules by the URL that was asked for. Scans that share one read each module once. */
@@ -55,15 +64,17 @@ export function scanImports(
   entry: string,
   lookUp?: (specifier: string, importer: string) => string[],
   scanned: ScannedModules = new Map(),
+  find: ImportFinder = importsByPattern,
 ): ModuleGraph {
   const graph: ModuleGraph = { entry, local: new Map(), packages: new Set() };
   const urls = new Set([entry]);
   for (const url of urls) {
-    if (!scanned.has(url)) scanned.set(url, scan(url) ?? scanWithEnding(url));
+    if (!scanned.has(url)) scanned.set(url, scan(url, find) ?? scanWithEnding(url, find));
     const module = scanned.get(url);
     if (!module) continue;
     graph.local.set(module.path, module.text);
     if (module.hasComputedImport) graph.computed = module.path;
+    if (module.isUnlexed) graph.unlexed = module.path;
     for (const specifier of module.specifiers) {
       const isPath = /^(\.{0,2}\/|\.\.?$|file:)/.test(specifier);
       if (!isPath) graph.packages.add(specifier);
@@ -81,12 +92,15 @@ function isOfProject(url: string, entry: string): boolean {
   return !isInstalled && url !== LIBRARY_ENTRY;
 }
 
-function scan(url: string): Module | undefined {
+function scan(url: string, find: ImportFinder): Module | undefined {
   const file = read(url);
-  if (!file) return undefined;
-  const code = CODE.test(file.path) ? file.text.replace(COMMENT_LINE, "") : "";
+  return file && { url, ...file, ...find(CODE.test(file.path) ? file.text : "", file.path) };
+}
+
+export function importsByPattern(text: string, path: string): FoundImports {
+  const code = text.replace(COMMENT_LINE, "");
   const specifiers = [...code.matchAll(SPECIFIER)].map(([, literal]) => literal.slice(1, -1)).filter(Boolean);
-  return { url, ...file, specifiers, hasComputedImport: importsComputedName(code, file.path) };
+  return { specifiers, hasComputedImport: importsComputedName(code, path) };
 }
 
 /** The cheap tests come first, since every start scans the dutyfile and a large expression takes time to compile. */
@@ -97,11 +111,11 @@ function importsComputedName(code: string, path: string): boolean {
   return canRequire && (COMPUTED_REQUIRE.test(code) || RENAMED_REQUIRE.test(code));
 }
 
-function scanWithEnding(url: string): Module | undefined {
+function scanWithEnding(url: string, find: ImportFinder): Module | undefined {
   if (!url.startsWith("file:")) return undefined;
   const stem = url.replace(/\/$/, "");
   const candidates = [...ENDINGS.map((ending) => stem + ending), stem.replace(/\.([cm]?)js(x?)$/, ".$1ts$2")];
-  return candidates.values().map(scan).find(Boolean);
+  return candidates.values().map((candidate) => scan(candidate, find)).find(Boolean);
 }
 
 function read(url: string): { path: string; text: string } | undefined {

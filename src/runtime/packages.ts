@@ -5,6 +5,7 @@ export interface Packages {
   "@std/fmt/colors": Record<string, (text: string) => string>;
   "@std/path/posix/glob-to-regexp": { globToRegExp(glob: string): RegExp };
   "@std/yaml": { parse(text: string, options?: { schema: "failsafe" }): unknown };
+  "js-tokens": { default(code: string, options: { jsx: boolean }): Iterable<JsToken> };
   "modern-tar": {
     createTarPacker(): { readable: ReadableStream<Bytes>; controller: TarController };
     createTarDecoder(
@@ -19,6 +20,12 @@ export interface Packages {
     };
   };
   "smol-toml": { parse(text: string): unknown };
+}
+
+export interface JsToken {
+  type: string;
+  value: string;
+  closed?: boolean;
 }
 
 type Bytes = Uint8Array<ArrayBuffer>;
@@ -59,6 +66,7 @@ export const PACKAGES: Record<keyof Packages, { load(): Promise<unknown>; target
     target: std("path/posix/glob_to_regexp"),
   },
   "@std/yaml": { load: () => import("@std/yaml"), target: std("yaml/mod") },
+  "js-tokens": { load: () => import("js-tokens"), target: "npm:js-tokens@10.0.3" },
   "modern-tar": { load: () => import("modern-tar"), target: "npm:modern-tar@0.8.7" },
   "nunjucks": { load: () => import("nunjucks"), target: "npm:nunjucks@3.2.4" },
   "smol-toml": { load: () => import("smol-toml"), target: "npm:smol-toml@1.9.1" },

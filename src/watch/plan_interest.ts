@@ -2,7 +2,7 @@
 import { resolve } from "../core/path.ts";
 import type { Member, Workspace } from "../define/member.ts";
 import { reachable, type Task, type TaskFiles, ungrouped } from "../plan/task.ts";
-import { modulesOf } from "../runtime/import_map.ts";
+import { modulesOf } from "../runtime/module_resolver.ts";
 import type { Project } from "../load/project.ts";
 import { reachedFrom } from "../workspace/choose/related.ts";
 import { combine, type DeclaredFiles, type Interest } from "./interest.ts";
@@ -18,7 +18,10 @@ export async function interestOf(roots: readonly Task[], project: Project): Prom
   const workspaces = registry.namespaces.flatMap(({ workspace }) => workspace ?? []);
   const inUse = new Set(tasks.flatMap(({ member }) => member?.workspace ?? []));
   const shared = await Promise.all([...inUse].map((workspace) => workspace.sharedFiles()));
+  const members = new Set(tasks.flatMap(({ member }) => member ? [member, ...dependenciesOf(member)] : []));
+  const envFiles = [...members].flatMap((member) => member.envFiles());
   return combine(
+    { files: envFiles.map((path) => resolve(registry.folder, path)) },
     { declared: declaredBy(tasks), files: [...files, ...missingFiles, ...modulesOf(source).local.keys()] },
     { wholeFolders: [...undeclared, ...tasks.flatMap(undeclaredDependencies).map(({ folder }) => folder)] },
     { files: [...workspaces.flatMap(definingFiles), ...shared.flat()].map((path) => resolve(registry.folder, path)) },

@@ -1,8 +1,6 @@
-import { dirname, entriesOf, realPath, resolve, shorten, stat, upward } from "../core/path.ts";
-import { AND_UNTRACKED, withListedFiles } from "../workspace/git/git.ts";
+import { dirname, entriesOf, realPath, relative, resolve, stat, upward } from "../core/path.ts";
+import { NEVER_ENTERED, withRepositoryFiles } from "../workspace/git/unignored.ts";
 import { linkInfo } from "./listing.ts";
-
-const NEVER_ENTERED = [".git", ".duty", "node_modules"];
 
 /** Absolute paths. */
 export interface Tree {
@@ -28,13 +26,12 @@ export async function listProject(root: string): Promise<Tree> {
 }
 
 function listRepository(top: string): Promise<Tree> {
-  return withListedFiles(top, ["--cached", ...AND_UNTRACKED], async (names, ask) => {
-    const files = names?.map((name) => resolve(top, name));
-    const folders = await findFolders(top, files ?? [], async (candidates) => {
-      const input = candidates.map((folder) => `./${shorten(folder, top)}`).join("\0");
-      return (await ask(["check-ignore", "-z", "--stdin"], input))?.map((name) => resolve(top, name)) ?? [];
-    });
-    return { folders, files: files ?? folders.flatMap(filesIn) };
+  return withRepositoryFiles(top, {}, async (listed) => {
+    const absolute = (paths: readonly string[]) => paths.map((path) => resolve(top, path));
+    const files = absolute([...listed.files, ...listed.repositories]);
+    const findIgnored = (folders: string[]) =>
+      listed.ignoredAmong(folders.map((it) => relative(top, it))).then(absolute);
+    return { files, folders: await findFolders(top, files, findIgnored) };
   });
 }
 
@@ -68,8 +65,4 @@ function foldersIn(folder: string): string[] {
   if (Deno.build.os === "linux" && stat(folder)?.nlink === 2) return [];
   const entries = entriesOf(folder, ({ name, isDirectory }) => isDirectory && !NEVER_ENTERED.includes(name));
   return entries.map(({ name }) => resolve(folder, name));
-}
-
-function filesIn(folder: string): string[] {
-  return entriesOf(folder, ({ isDirectory }) => !isDirectory).map(({ name }) => resolve(folder, name));
 }

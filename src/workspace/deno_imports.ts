@@ -2,15 +2,11 @@
 import { attempt } from "../core/error.ts";
 import { entriesOf, fromFileUrl, resolve, toFileUrl, upward } from "../core/path.ts";
 import { absoluteMap, targetsOf } from "../runtime/import_map.ts";
+import { exactImports, JSX_PRAGMA } from "../runtime/lexed_imports.ts";
 import { type PackageFolder, tableIn } from "./manifests.ts";
 
 const MODULE = /\.[cm]?[jt]sx?$/;
-/** Examples in comments often import a package that the code does not. */
-const COMMENT = /^\s*(\/\*[^]*?\*\/|\/\/.*$)/gm;
-const SPECIFIER =
-  /\b(?:from|import|require|import\.meta\.resolve|new URL)\s*\(?(?:\s|\/\*.*?\*\/)*["'`]([^"'`\n]+)["'`]/g;
 const TYPES_DIRECTIVE = /^\s*\/\/+\s*(?:@(?:ts|ts-self|deno)-types|<reference\s+(?:path|types))\s*=\s*["']([^"'\n]+)/gm;
-const JSX_PRAGMA = /@jsxImportSource\s+([^\s*]+)/;
 const PACKAGE = /^(?:(?:jsr|npm):\/?)?((?:@[^/@]+\/)?[^/@:]+)(?:[/@]|$)/;
 
 export interface Import {
@@ -56,9 +52,10 @@ function modulesIn(folder: string, others: ReadonlySet<string>, isShallow = fals
 
 function specifiersIn(module: string, jsxSource: unknown): string[] {
   const text = attempt(() => Deno.readTextFileSync(module)) ?? "";
-  const matches = [...text.replace(COMMENT, "").matchAll(SPECIFIER), ...text.matchAll(TYPES_DIRECTIVE)];
-  const runtime = module.endsWith("x") && (JSX_PRAGMA.exec(text)?.[1] ?? jsxSource);
-  return [...matches.map(([, specifier]) => specifier), ...runtime ? [`${runtime}/jsx-runtime`] : []];
+  const { specifiers, mentions } = exactImports(text, module);
+  const types = [...text.matchAll(TYPES_DIRECTIVE)].map(([, specifier]) => specifier);
+  const hasRuntime = jsxSource && module.endsWith("x") && !JSX_PRAGMA.test(text);
+  return [...specifiers, ...mentions, ...types, ...hasRuntime ? [`${jsxSource}/jsx-runtime`] : []];
 }
 
 /** The entries of the import maps that hold for a module. The longest scope comes first, and so does the longest name. */

@@ -1,7 +1,6 @@
-import { Globs } from "../files/globs.ts";
-import { walk } from "../files/walk.ts";
 import { relative } from "../core/path.ts";
-import { unignoredFiles } from "./git/git.ts";
+import type { WorkspaceLoading } from "../define/collection.ts";
+import { unignoredFiles } from "./git/unignored.ts";
 import { pathIn } from "./paths.ts";
 
 interface Owner {
@@ -14,15 +13,15 @@ export class MemberFiles {
   #all?: { asOf?: number; files: Promise<Map<Owner | undefined, string[]>> };
   readonly #later = new Map<Owner, { asOf?: number; files: Promise<string[]> }>();
 
-  constructor(members: readonly Owner[], private readonly project: string) {
-    this.#byPath = new Map(members.map((member) => [relative(project, member.folder), member]));
+  constructor(members: readonly Owner[], private readonly loading: WorkspaceLoading) {
+    this.#byPath = new Map(members.map((member) => [relative(loading.project, member.folder), member]));
   }
 
   /** One call of git serves all members. Once `asOf` has changed, files may have come, and it is asked about each. */
   async of(member: Owner, asOf?: number): Promise<readonly string[]> {
     this.#all ??= {
       asOf,
-      files: this.#list(this.project).then((paths) => Map.groupBy(paths, (it) => this.#ownerOf(it))),
+      files: this.#list(this.loading.project).then((paths) => Map.groupBy(paths, (it) => this.#ownerOf(it))),
     };
     // git has nothing on a member behind a link, or outside the project.
     const known = this.#all.asOf === asOf && (await this.#all.files).get(member);
@@ -35,8 +34,8 @@ export class MemberFiles {
   }
 
   async #list(folder: string): Promise<string[]> {
-    const prefix = relative(this.project, folder);
-    const names = await unignoredFiles(folder) ?? allFilesIn(folder);
+    const prefix = relative(this.loading.project, folder);
+    const names = await unignoredFiles(folder, { warn: this.loading.warn });
     return names.map((name) => pathIn(prefix, name));
   }
 
@@ -47,10 +46,4 @@ export class MemberFiles {
     }
     return this.#byPath.get("");
   }
-}
-
-/** For want of git. */
-function allFilesIn(folder: string): string[] {
-  const found = walk(folder, new Globs(["**", "!**/node_modules"]), false);
-  return [...found].filter(([, { isDirectory }]) => !isDirectory).map(([path]) => path).sort();
 }

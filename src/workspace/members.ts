@@ -1,7 +1,7 @@
 // A workspace and its members, with how they depend on each other.
 import { about, DutyError } from "../core/error.ts";
 import { MANIFEST_NAMES } from "../core/meta.ts";
-import { dirname, fromFileUrl, resolve, toFileUrl } from "../core/path.ts";
+import { dirname, resolve, toFileUrl } from "../core/path.ts";
 import { unknown } from "../core/suggest.ts";
 import type { WorkspaceLoading } from "../define/collection.ts";
 import type { Member, Workspace } from "../define/member.ts";
@@ -42,7 +42,13 @@ export class FoundMember implements Member {
   }
 
   async files(asOf?: number): Promise<readonly string[]> {
-    return (await Promise.all([this, ...this.nested].map((it) => this.workspace.memberFiles.of(it, asOf)))).flat();
+    const all = [this, ...this.nested];
+    const unignored = await Promise.all(all.map((it) => this.workspace.memberFiles.of(it, asOf)));
+    return [...new Set([...unignored.flat(), ...all.flatMap((it) => it.envFiles())])];
+  }
+
+  envFiles(): readonly string[] {
+    return this.workspace.envFilesOf(this.folder);
   }
 
   reasonFor(other: Member): string | undefined {
@@ -72,18 +78,13 @@ export class FoundWorkspace implements Workspace {
     root: PackageFolder,
     listed: readonly PackageFolder[],
     options: WorkspaceOptions,
-    { project, source }: WorkspaceLoading,
+    loading: WorkspaceLoading,
   ) {
     this.folder = root.folder;
     this.configFiles = [...MANIFEST_NAMES, PNPM_WORKSPACE].map((name) => resolve(root.folder, name));
     this.members = this.#membersOf(root, listed);
-    this.memberFiles = new MemberFiles(this.members, project);
-    this.#shared = new SharedFiles(
-      root,
-      project,
-      options.inputs,
-      source.startsWith("file:") ? fromFileUrl(source) : "",
-    );
+    this.memberFiles = new MemberFiles(this.members, loading);
+    this.#shared = new SharedFiles(root, options.inputs, loading);
     this.#link();
     about("dependsOn", () => this.#applyDependsOn(options.dependsOn ?? {}));
   }
@@ -95,6 +96,10 @@ export class FoundWorkspace implements Workspace {
 
   sharedFiles(): Promise<readonly string[]> {
     return this.#shared.list();
+  }
+
+  envFilesOf(folder: string): readonly string[] {
+    return this.#shared.envFilesOf(folder);
   }
 
   isShared(path: string): boolean {

@@ -1,6 +1,6 @@
 import { assertEquals } from "@std/assert";
 import { relative, toFileUrl } from "@std/path";
-import { modulesOf } from "../../src/runtime/import_map.ts";
+import { modulesOf } from "../../src/runtime/module_resolver.ts";
 import { scanImports } from "../../src/runtime/imports.ts";
 import { Project, unixTest } from "../support/project.ts";
 

@@ -76,7 +76,7 @@ export class Project {
   /** The test's own environment, less what would change duty's behaviour. */
   environment(extra = {}) {
     const isKept = ([name]) =>
-      !/^(DUTY_(?!PROCESS)|FAILPRINT|(NO|FORCE)_COLOR|GITHUB_ACTIONS|TMUX|npm_|Path$)/.test(name);
+      !/^(DUTY_(?!PROCESS)|FAILPRINT|(NO|FORCE)_COLOR|GITHUB_|(GITLAB_)?CI$|GIT_|TMUX|npm_|Path$)/.test(name);
     const inherited = Object.fromEntries(Object.entries(Deno.env.toObject()).filter(isKept));
     const PATH = [this.path("bin"), dirname(DENO), Deno.env.get("PATH")].join(UNIX ? ":" : ";");
     return { ...inherited, PATH, XDG_CONFIG_HOME: this.path(".config"), DENO_NO_UPDATE_CHECK: "1", ...extra };

@@ -1,18 +1,20 @@
 // Which members a set of changed files touches.
-import { MANIFEST_NAMES } from "../../core/meta.ts";
-import { dirname, relative, stat, upward } from "../../core/path.ts";
+import { attempt } from "../../core/error.ts";
+import { isWithin, relative, stat, upward } from "../../core/path.ts";
+import type { WorkspaceLoading } from "../../define/collection.ts";
 import type { Member } from "../../define/member.ts";
-import type { ChangedFiles } from "../git/changed_files.ts";
+import type { ChangedFiles, ManifestText } from "../git/changed_files.ts";
 import { packageNameOf, parseManifest } from "../manifests.ts";
 import type { FoundMember } from "../members.ts";
 import { ownerFinder } from "../paths.ts";
+import { codeChanges } from "./code_changes.ts";
 
 /** The members that have changed themselves, each with words that complete "it is affected because …". */
-export async function changedMembers(
+export function changedMembers(
   members: readonly FoundMember[],
   changes: ChangedFiles,
-  project: string,
-): Promise<Map<Member, string>> {
+  { project, source }: Pick<WorkspaceLoading, "project" | "source">,
+): Map<Member, string> {
   const reasons = new Map<Member, string>();
   const take = (taken: readonly Member[], reason: string) => {
     for (const member of taken) if (!reasons.has(member)) reasons.set(member, reason);
@@ -39,31 +41,43 @@ export async function changedMembers(
     const file = changes.files.find((file) => workspace.isShared(relative(project, file)));
     if (file) take(workspace.members, `${describe(file)}, which every member depends on`);
   }
-  for (const { name, folder } of await formerPackages(members, changes)) {
-    const refersToIt = ({ references }: FoundMember) =>
-      references.some(({ target, isPath }) => isPath ? upward(target).some((it) => it === folder) : target === name);
-    take(members.filter(refersToIt), `it depends on ${name ?? relative(project, folder)}, which is gone`);
+  for (const submodule of changes.absentSubmodules.filter((it) => !placeOf(it) && isWithin(it, project))) {
+    take(members, `the submodule ${relative(project, submodule)} changed, and its packages are not there to be read`);
+  }
+  const missing = missingPackages(members, changes);
+  const byName = Map.groupBy(missing, ({ name }) => name);
+  const byFolder = Map.groupBy(missing, ({ folder }) => folder);
+  for (const member of missing.length > 0 ? members : []) {
+    const [used] = member.references.flatMap(({ target, isPath }) =>
+      isPath ? [...upward(target)].flatMap((it) => byFolder.get(it) ?? []) : byName.get(target) ?? []
+    );
+    if (used) take([member], `it depends on ${used.name ?? relative(project, used.folder)}, which is ${used.state}`);
+  }
+  const changeIn = codeChanges(changes.files, describe);
+  for (const member of members) {
+    const reason = reasons.has(member) ? undefined : changeIn(source) ?? (member.dutyfile && changeIn(member.dutyfile));
+    if (reason) take([member], reason);
   }
   return reasons;
 }
 
-/** Packages that have been deleted or renamed. No member depends on them any more, but some may still name them. */
-async function formerPackages(
+/** Packages that are no members now. No member depends on them, but some may still name them. */
+function missingPackages(
   members: readonly FoundMember[],
-  changes: ChangedFiles,
-): Promise<{ name?: string; folder: string }[]> {
+  { files, formerManifests, absentManifests }: ChangedFiles,
+): { name?: string; folder: string; state: string }[] {
   const current = new Set(members.map(({ packageName, folder }) => `${packageName}\0${folder}`));
   const roots = new Set(members.map(({ workspace }) => workspace.folder));
-  const former = [];
-  for (const file of changes.files) {
-    const folder = dirname(file);
-    if (roots.has(folder) || !MANIFEST_NAMES.includes(file.slice(folder.length + 1))) continue;
-    const text = await changes.textBefore(file);
-    if (text === undefined) continue;
-    const name = await Promise.try(() => packageNameOf({ packageJson: parseManifest(text) })).catch(() => undefined);
-    if (!current.has(`${name}\0${folder}`)) former.push({ name, folder });
-  }
-  return former;
+  const named = (manifests: readonly ManifestText[], state: string) =>
+    manifests.map(({ folder, text }) => {
+      return { name: attempt(() => packageNameOf({ packageJson: parseManifest(text) })), folder, state };
+    });
+  // What an absent package depends on cannot be known, so any change may reach it.
+  const missing = [
+    ...named(files.length > 0 ? absentManifests : [], "not checked out"),
+    ...named(formerManifests, "gone"),
+  ];
+  return missing.filter(({ name, folder }) => !roots.has(folder) && !current.has(`${name}\0${folder}`));
 }
 
 function membersByFolderAbove(places: readonly { member: Member; folder: string }[]): Map<string, Member[]> {

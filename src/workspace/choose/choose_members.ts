@@ -4,6 +4,7 @@ import type { Member, Workspace } from "../../define/member.ts";
 import { changedMembers } from "./affected.ts";
 import { filterMembers } from "./filter.ts";
 import { changesSince } from "../git/changed_files.ts";
+import { takesOwnOutput } from "../incidental_files.ts";
 import type { FoundMember } from "../members.ts";
 import { dependentsIn, reachedFrom } from "./related.ts";
 
@@ -18,13 +19,15 @@ export interface Choice {
 
 export interface ChoosingFlags {
   readonly filters?: readonly string[];
-  /** Empty for the default branch. */
+  /** Empty for the base of the CI's event, or the default branch. */
   readonly affected?: string;
   readonly shard?: { readonly part: number; readonly of: number };
 }
 
 interface ChoiceContext {
   readonly project: string;
+  /** The URL of the root's dutyfile. */
+  readonly source: string;
   readonly invokedFrom: string;
   warn(message: string): void;
 }
@@ -75,7 +78,12 @@ async function changed(
   context: ChoiceContext,
 ): Promise<Map<Member, string>> {
   const changes = await changesSince(ref, context.project).catch((error) => rethrowAbout(flag, error));
-  if (!("obstacle" in changes)) return await changedMembers(all, changes, context.project);
-  context.warn(`warning: ${flag} takes all members, because ${changes.obstacle}`);
-  return new Map(all.map((member) => [member, "what has changed is not known"]));
+  if ("obstacle" in changes) {
+    context.warn(`warning: ${flag} takes all members, because ${changes.obstacle}`);
+    return new Map(all.map((member) => [member, "what has changed is not known"]));
+  }
+  const { notice } = changes;
+  if (notice) context.warn(`${notice.isWarning ? "warning: " : ""}${flag} ${notice.text}`);
+  const files = changes.files.filter((file) => !takesOwnOutput(file));
+  return changedMembers(all, { ...changes, files }, context);
 }

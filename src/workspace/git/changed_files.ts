@@ -1,103 +1,140 @@
-// What has changed in a repository since a branch was forked.
-import { attempt, DutyError } from "../../core/error.ts";
-import { isWithin, relative, resolve, upward } from "../../core/path.ts";
-import { show } from "../../core/shape.ts";
-import { AND_UNTRACKED, git, gitPaths } from "./git.ts";
+// What has changed in a repository since a base.
+import { attempt } from "../../core/error.ts";
+import { MANIFEST_NAMES } from "../../core/meta.ts";
+import { dirname, entriesOf, isWithin, realPath, relative, resolve } from "../../core/path.ts";
+import { type Base, findBase, type UnknownChanges } from "./base.ts";
+import { git, gitBytes, GitFailure, gitList } from "./git.ts";
+import { withLinks } from "./links.ts";
+import { AND_UNTRACKED, SUBMODULE_MODE, unignoredFiles } from "./unignored.ts";
 
-/** By their full names, or a tag called `main` would win. */
-const DEFAULT_BRANCHES = [
-  ...["HEAD", "main", "master"].map((name) => `refs/remotes/origin/${name}`),
-  ...["main", "master"].map((name) => `refs/heads/${name}`),
-];
 const LINK_MODE = "120000";
+/** It overrides each setting of git's that would add a file to the list, drop one, or spell it otherwise. */
+const DIFF = [
+  ...["-c", "diff.autoRefreshIndex=true", "diff", "--raw", "-z", "--no-abbrev", "--no-color"],
+  ...["--no-renames", "--no-relative", "--ignore-submodules=none"],
+];
 
-export interface ChangedFiles {
-  /** The branch or commit that they are measured against. */
-  readonly ref: string;
-  /** Absolute paths, of deleted files too, and those by which links lead to them. */
+/** All paths are absolute. */
+export interface ChangedFiles extends Pick<Base, "notice"> {
+  /** Deleted files too, and the paths by which links lead to them. */
   readonly files: readonly string[];
-  /** What one of them held at the merge base. */
-  textBefore(file: string): Promise<string | undefined>;
+  /** What the changed manifests held at the base. */
+  readonly formerManifests: readonly ManifestText[];
+  /** The manifests that a sparse checkout leaves out. */
+  readonly absentManifests: readonly ManifestText[];
+  /** Changed submodules whose files cannot be known, since they are gone or not checked out. */
+  readonly absentSubmodules: readonly string[];
 }
 
-/** Why the changes cannot be known. */
-export interface UnknownChanges {
-  readonly obstacle: string;
+export interface ManifestText {
+  readonly folder: string;
+  readonly text: string;
 }
 
-/** Uncommitted and untracked files count too. An empty `ref` stands for the default branch. */
+/** A file as a commit or the index has it. */
+interface Entry {
+  readonly path: string;
+  readonly mode: string;
+  readonly id: string;
+}
+
+/** Uncommitted and untracked files count too. `findBase` says what `ref` may be. */
 export async function changesSince(ref: string, folder: string): Promise<ChangedFiles | UnknownChanges> {
-  const way = await git(folder, ["rev-parse", "--show-cdup"]);
-  if (way === undefined) return { obstacle: "git finds no repository here" };
-  const top = resolve(folder, way.trim());
-  const isShallow = (await git(top, ["rev-parse", "--is-shallow-repository"]))?.trim() === "true";
-  const advice = isShallow ? '. The clone is shallow: run "git fetch --unshallow", and fetch the branch' : "";
-
-  const base = await firstCommit(ref ? [ref] : DEFAULT_BRANCHES, top);
-  if (!base && ref) throw new DutyError(`git knows no branch or commit ${show(ref)}${advice}`);
-  if (!base) return { obstacle: `git knows no default branch, such as origin/main${advice}` };
-  const fork = (await git(top, ["merge-base", base.commit, "HEAD"]))?.trim();
-  if (!fork) return { obstacle: `there is no merge base with ${base.name}${advice}` };
-  // A shallow clone of one branch takes that one for the default, and so would find no change.
-  if (isShallow && !ref && fork === (await firstCommit(["HEAD"], top))?.commit) {
-    return { obstacle: `there is no history to compare with${advice}` };
+  try {
+    const real = realPath(folder) ?? folder;
+    const top = resolve(real, (await git(real, ["rev-parse", "--show-cdup"])).trim());
+    const base = await findBase(ref, top);
+    // git knows only real paths, and the project may have been reached through a link.
+    const locate = (path: string) => {
+      const file = resolve(top, path);
+      return real !== folder && isWithin(file, real) ? resolve(folder, relative(real, file)) : file;
+    };
+    return "obstacle" in base ? base : await compare(base, top, folder, locate);
+  } catch (error) {
+    if (error instanceof GitFailure) return { obstacle: error.message };
+    throw error;
   }
+}
 
-  const [edited, added, staged] = await Promise.all([
-    gitPaths(top, [
-      "diff",
-      "--name-only",
-      "-z",
-      "--no-renames",
-      "--no-relative",
-      "--ignore-submodules=none",
-      fork,
-      "--",
-    ]),
-    gitPaths(top, ["ls-files", "-z", ...AND_UNTRACKED]),
-    gitPaths(top, ["ls-files", "-z", "--stage"]),
+async function compare(
+  { commit, notice }: Base,
+  top: string,
+  folder: string,
+  locate: (path: string) => string,
+): Promise<ChangedFiles | UnknownChanges> {
+  const [edited, added, tracked] = await Promise.all([
+    editedSince(commit, top),
+    gitList(top, ["ls-files", "-z", ...AND_UNTRACKED]),
+    trackedIn(top),
   ]);
-  if (!edited || !added || !staged) return { obstacle: `git cannot compare the files with ${base.name}` };
-  const stagedFile = (line: string) => resolve(top, line.slice(line.indexOf("\t") + 1));
-  const files = [...edited, ...added].map((path) => resolve(top, path));
-  if (![...files, ...staged.map(stagedFile)].some((file) => isWithin(file, folder))) {
+  const isInProject = (path: string) => isWithin(locate(path), folder);
+  if (![tracked, edited].some((list) => list.some(({ path }) => isInProject(path))) && !added.some(isInProject)) {
     return { obstacle: "git ignores this folder" };
   }
-  const links = staged.filter((line) => line.startsWith(LINK_MODE)).map(stagedFile);
+  const onDisk = (path: string) => attempt(() => Deno.lstatSync(locate(path)));
+  const { present = [], absent = [] } = Object.groupBy(
+    tracked.filter(({ isUnwatched }) => isUnwatched),
+    ({ path }) => onDisk(path) ? "present" : "absent",
+  );
+  const hidden = await differing(present.filter(({ path }) => onDisk(path)?.isFile), top);
+  const changed = [...edited, ...hidden];
+
+  // git gives a submodule, or a repository that it does not track, as one path.
+  const isSubmodule = ({ mode }: Entry) => mode === SUBMODULE_MODE;
+  const known = new Set([...tracked, ...edited].filter(isSubmodule).map(({ path }) => path));
+  const submodules = edited.map(({ path }) => path).filter((path) => known.has(path)).map(locate);
+  const files = [...changed.map(({ path }) => path), ...added].map(locate);
+  for (const inner of [...submodules, ...added.filter((path) => path.endsWith("/")).map(locate)]) {
+    for (const path of await unignoredFiles(inner)) files.push(resolve(inner, path));
+  }
+  const manifests = async (entries: readonly Entry[]) => {
+    const found = entries.filter(({ path, mode }) =>
+      mode.startsWith("100") && MANIFEST_NAMES.includes(path.slice(path.lastIndexOf("/") + 1))
+    );
+    return (await textsOf(found, top)).map((text, i) => ({ folder: dirname(locate(found[i].path)), text }));
+  };
   return {
-    ref: base.name,
-    files: withLinks(files, links),
-    textBefore: (file) => git(top, ["show", `${fork}:${relative(top, file)}`]),
+    notice,
+    files: withLinks(files, tracked.filter(({ mode }) => mode === LINK_MODE).map(({ path }) => locate(path))),
+    formerManifests: await manifests(changed),
+    absentManifests: await manifests(absent),
+    absentSubmodules: submodules.filter((submodule) => entriesOf(submodule).length === 0),
   };
 }
 
-/** `changed`, and the paths by which `links` lead to them or through them, however many links that takes. */
-function withLinks(changed: readonly string[], links: readonly string[]): string[] {
-  const real = new Set(changed);
-  const files = new Set(changed);
-  const readable = links.flatMap((link) =>
-    attempt(() => ({ link, target: resolve(link, "..", Deno.readLinkSync(link)) })) ?? []
-  );
-  const byTarget = Map.groupBy(readable, ({ target }) => target);
-  const ways = readable.flatMap(({ link, target }) => [...upward(target)].map((step) => ({ link, step })));
-  const byStep = Map.groupBy(ways, ({ step }) => step);
-  for (const file of files) {
-    for (const { link } of byStep.get(file) ?? []) files.add(link);
-    for (const { link, target } of upward(file).flatMap((above) => byTarget.get(above) ?? [])) {
-      // Only for the real ones, or a link to a folder above it would give ever longer paths.
-      if (real.has(file)) files.add(resolve(link, relative(target, file)));
-      files.add(link);
-    }
-  }
-  return [...files];
+/** The files that differ from `commit`, as it has them. */
+async function editedSince(commit: string, top: string): Promise<Entry[]> {
+  const raw = await git(top, [...DIFF, commit, "--"]);
+  return [...raw.matchAll(/:(\d+) \d+ (\w+) [^\0]+\0([^\0]+)\0/g)].map(([, mode, id, path]) => ({ mode, id, path }));
 }
 
-async function firstCommit(
-  names: readonly string[],
-  top: string,
-): Promise<{ name: string; commit: string } | undefined> {
-  for (const name of names) {
-    const commit = await git(top, ["rev-parse", "--verify", "--quiet", "--end-of-options", `${name}^{commit}`]);
-    if (commit) return { name: name.replace(/^refs\/(heads|remotes)\//, ""), commit: commit.trim() };
-  }
+/** git does not look at a file that `isUnwatched`: one marked `--assume-unchanged` or `--skip-worktree`. */
+async function trackedIn(top: string): Promise<(Entry & { isUnwatched: boolean })[]> {
+  return (await gitList(top, ["ls-files", "-z", "-v", "--stage"])).map((line) => {
+    const [, tag, mode, id, path] = /^(.) (\d+) (\w+) \d\t(.*)/s.exec(line)!;
+    return { path, mode, id, isUnwatched: /[a-zS]/.test(tag) };
+  });
+}
+
+/** Those of `entries` whose files hold something else. */
+async function differing(entries: readonly Entry[], top: string): Promise<Entry[]> {
+  if (entries.length === 0) return [];
+  const quoted = entries.map(({ path }) => `"${path.replace(/["\\]/g, "\\$&").replaceAll("\n", "\\n")}"\n`);
+  const ids = (await git(top, ["hash-object", "--stdin-paths"], quoted.join(""))).split("\n");
+  return entries.filter(({ id }, i) => id !== ids[i]);
+}
+
+/** One call of git reads them all. */
+async function textsOf(entries: readonly Entry[], top: string): Promise<string[]> {
+  if (entries.length === 0) return [];
+  const bytes = await gitBytes(top, ["cat-file", "--batch"], entries.map(({ id }) => `${id}\n`).join(""));
+  const decoder = new TextDecoder();
+  let at = 0;
+  return entries.map(({ path }) => {
+    const start = bytes.indexOf("\n".charCodeAt(0), at) + 1;
+    const size = /^\w+ blob (\d+)/.exec(decoder.decode(bytes.subarray(at, start)))?.[1];
+    if (size === undefined) throw new GitFailure(`git cannot read ${path} as it was`, "refused");
+    at = start + Number(size) + 1;
+    return decoder.decode(bytes.subarray(start, at - 1));
+  });
 }

@@ -1,76 +1,62 @@
-import { resolve, stat } from "../../core/path.ts";
+// Runs git so that its answer depends on the folder alone, and not on who has started duty.
+import { DutyError, reasonOf } from "../../core/error.ts";
 import { ignore } from "../../core/wait.ts";
 
-/** A submodule, as `git ls-files --stage` prints it, or any other tracked file. */
-const STAGED = /^(\d{6}) [\da-f]{40,} \d\t/;
-const SUBMODULE_MODE = "160000";
+/** git gives these to a hook. They name one repository, often by a relative path, or change how paths are read. */
+const OF_THE_CALLER = new RegExp(
+  "^GIT_(DIR|(IMPLICIT_)?WORK_TREE|COMMON_DIR|INDEX_FILE|(INTERNAL_SUPER_)?PREFIX|OBJECT_DIRECTORY|QUARANTINE_PATH|" +
+    "ALTERNATE_OBJECT_DIRECTORIES|(GRAFT|SHALLOW)_FILE|NAMESPACE|CONFIG|\\w+_PATHSPECS|REDIRECT_\\w+|TRACE\\w*)$",
+  "i",
+);
+/** Messages in English, since one of them is recognised, and no write to an index that a commit may have locked. */
+const FIXED = { LC_ALL: "C", LANGUAGE: "", GIT_OPTIONAL_LOCKS: "0" };
 
-/** The flags of `git ls-files` that add the untracked files which are not ignored. */
-export const AND_UNTRACKED = ["--others", "--exclude-standard", "--exclude=node_modules"];
+/** git has given no answer. `absent` means that there is none to give, and `refused` that there may well be. */
+export class GitFailure extends DutyError {
+  constructor(message: string, readonly kind: "not installed" | "absent" | "refused") {
+    super(message);
+  }
+}
 
-/** Gives git further questions about the same repository. */
-export type AskGit = (args: readonly string[], input?: string) => Promise<string[] | undefined>;
-
-/** What git prints, or nothing if it fails or is not installed. */
-export async function git(cwd: string, args: readonly string[], input?: string): Promise<string | undefined> {
+/** What git prints, as bytes. Throws a `GitFailure`. */
+export async function gitBytes(cwd: string, args: readonly string[], input?: string): Promise<Uint8Array> {
+  const inherited = Object.entries(Deno.env.toObject()).filter(([name]) => !OF_THE_CALLER.test(name));
+  const env = { ...Object.fromEntries(inherited), ...FIXED };
   const stdin = input === undefined ? "null" : "piped";
-  const result = await Promise.try(() => {
-    const child = new Deno.Command("git", { args: [...args], cwd, stdin, stdout: "piped", stderr: "null" }).spawn();
+  const options: Deno.CommandOptions = {
+    args: [...args],
+    cwd,
+    env,
+    clearEnv: true,
+    stdin,
+    stdout: "piped",
+    stderr: "piped",
+  };
+  const { code, stdout, stderr } = await Promise.try(() => {
+    const child = new Deno.Command("git", options).spawn();
     if (input !== undefined) new Blob([input]).stream().pipeTo(child.stdin).catch(ignore);
     return child.output();
-  }).catch(ignore);
-  return result?.success ? new TextDecoder().decode(result.stdout) : undefined;
+  }).catch((error) => {
+    if (error instanceof Deno.errors.NotFound) throw new GitFailure("git is not installed", "not installed");
+    throw new GitFailure(`git cannot be started: ${reasonOf(error)}`, "refused");
+  });
+  if (code === 0) return stdout;
+  const said = new TextDecoder().decode(stderr).replace(/^(fatal|error): /gm, "").trim().replace(/\s*\n\s*/g, " ");
+  // Without the bracket, it is a worktree or a submodule that has lost its repository.
+  if (said.includes("not a git repository (or any")) throw new GitFailure("git finds no repository here", "absent");
+  throw new GitFailure(`git fails: ${said || `exit code ${code}`}`, code === 1 ? "absent" : "refused");
 }
 
-/** The paths that git prints under `-z`. */
-export async function gitPaths(cwd: string, args: readonly string[], input?: string): Promise<string[] | undefined> {
-  return (await git(cwd, args, input))?.split("\0").filter(Boolean);
+export async function git(cwd: string, args: readonly string[], input?: string): Promise<string> {
+  return new TextDecoder("utf-8", { ignoreBOM: true }).decode(await gitBytes(cwd, args, input));
 }
 
-/**
- * Runs `git ls-files` in `folder`, and gives `use` the result. Outside a repository, and in a folder that one ignores,
- * an empty one is borrowed so that `.gitignore` still counts.
- */
-export async function withListedFiles<T>(
-  folder: string,
-  flags: readonly string[],
-  use: (lines: string[] | undefined, ask: AskGit) => T | Promise<T>,
-): Promise<T> {
-  const list = ["ls-files", "-z", ...flags];
-  const askOwn: AskGit = (args, input) => gitPaths(folder, args, input);
-  const lines = await askOwn(list);
-  if (lines?.length) return await use(lines, askOwn);
-  const borrowed = Deno.makeTempDirSync({ prefix: "duty-" });
-  try {
-    await git(borrowed, ["init", "--bare", "--template=", "."]);
-    const ask: AskGit = (args, input) => askOwn([`--git-dir=${borrowed}`, "--work-tree=.", ...args], input);
-    return await use(await ask(list), ask);
-  } finally {
-    Deno.removeSync(borrowed, { recursive: true });
-  }
+/** The entries that git prints under `-z`. */
+export async function gitList(cwd: string, args: readonly string[], input?: string): Promise<string[]> {
+  return (await git(cwd, args, input)).split("\0").filter(Boolean);
 }
 
-/**
- * The files in `folder` that git does not ignore, relative to it, also those of submodules. Some may have been deleted.
- * With `isShallow`, only those directly in it. Nothing if git is not installed.
- */
-export async function unignoredFiles(folder: string, isShallow = false): Promise<string[] | undefined> {
-  // The exclusion keeps git from walking every folder. Below the top it would exclude `folder` itself.
-  const shallow = () => [...stat(resolve(folder, ".git")) ? ["--exclude=/*/"] : [], "--", ":(glob)*"];
-  const flags = ["--stage", ...AND_UNTRACKED, ...isShallow ? shallow() : []];
-  const lines = await withListedFiles(folder, flags, (lines) => lines);
-  if (!lines) return undefined;
-
-  const files = new Set<string>();
-  for (const line of lines) {
-    const [lead = "", mode] = STAGED.exec(line) ?? [];
-    const path = line.slice(lead.length);
-    const isRepository = mode === SUBMODULE_MODE || path.endsWith("/");
-    if (!isRepository) files.add(path);
-    if (!isRepository || isShallow || path === "./") continue;
-    for (const inner of await unignoredFiles(resolve(folder, path)) ?? []) {
-      files.add(`${path.replace(/\/$/, "")}/${inner}`);
-    }
-  }
-  return [...files].sort();
+/** For `catch`, where "there is none" is an answer. */
+export function unlessAbsent(error: unknown): undefined {
+  if (!(error instanceof GitFailure && error.kind === "absent")) throw error;
 }

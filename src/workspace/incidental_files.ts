@@ -1,0 +1,33 @@
+// Files that count, or do not, whatever git says of them.
+import { entriesOf, resolve, stat } from "../core/path.ts";
+
+const LOG = /\.log(\.\d+)?$|^nohup\.out$/i;
+/** What file managers, editors and merges leave behind. */
+const LITTER =
+  /^(\.DS_Store|(eh)?thumbs\.db|desktop\.ini|\.directory|\.[_#].*|#.*#|\.nfs\w+)$|(~|\.(sw[op]|orig|rej))$/i;
+const ENV_FILE = /^\.(env|dev\.vars|flaskenv)([._-].+)?$/;
+
+export function isLitter(name: string): boolean {
+  return LOG.test(name) || LITTER.test(name);
+}
+
+/** Such as `.env`, `.env.local` and `.env.production`, which tools read without being told. */
+export function isEnvFile(name: string): boolean {
+  return ENV_FILE.test(name) && !isLitter(name);
+}
+
+/** The names of the env files directly in `folder`. A Python environment or a named pipe may be called `.env` too. */
+export function envFilesIn(folder: string): string[] {
+  const names = entriesOf(folder, ({ name }) => isEnvFile(name)).map(({ name }) => name);
+  return names.filter((name) => stat(resolve(folder, name))?.isFile);
+}
+
+let ownOutputs: Deno.FileInfo[] | undefined;
+
+/** Whether duty's stdout or stderr has been redirected to `file`. */
+export function takesOwnOutput(file: string): boolean {
+  ownOutputs ??= ["/dev/stdout", "/dev/stderr"].flatMap((name) => stat(name) ?? []).filter((it) => it.isFile && it.ino);
+  const info = ownOutputs.length > 0 ? stat(file) : undefined;
+  // Under /dev, macOS gives the file's inode but not its device.
+  return ownOutputs.some(({ ino, dev }) => ino === info?.ino && (dev === info.dev || Deno.build.os === "darwin"));
+}
