@@ -4,7 +4,15 @@ import { packageImports } from "../../src/runtime/packages.ts";
 import { outputOf } from "../output_of.ts";
 
 /** nunjucks comes as one file for browsers, which has the last two inside. deno-std has no licence file. */
-const WITH_LICENCE_FILES = ["@noble/hashes", "modern-tar", "smol-toml", "nunjucks", "a-sync-waterfall", "asap"];
+const WITH_LICENCE_FILES = [
+  "@noble/hashes",
+  "js-tokens",
+  "modern-tar",
+  "smol-toml",
+  "nunjucks",
+  "a-sync-waterfall",
+  "asap",
+];
 const REPACK = `The npm package deno-std is a third party's repack of the Deno standard library, from
 https://github.com/oscarotero/std. It is not published by Deno's authors.`;
 const COPYRIGHT = /(?<=^\/\/ )Copyright .*/gm;

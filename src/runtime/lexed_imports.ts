@@ -7,8 +7,7 @@ export const JSX_PRAGMA = /@jsxImportSource\s+([^\s*]+)/;
 /** A comment or a plain import. Before a module's first other statement, neither can be part of a string. */
 const HEAD_ITEM =
   /\s*(?:(?:#!|\/\/).*|\/\*[^]*?\*\/|(?:import|export)\b(?:[\w$\s,*{}]*\bfrom)?\s*(["'])([^"'\\\n]+)\1;?)/gy;
-const MAY_IMPORT =
-  /\b(?:import(?!\.meta\.(?:url|main|dirname|filename)\b)|require|createRequire|Worker|URL)\b|\bfrom\s*["'/]/;
+const MAY_IMPORT = /\b(?:import(?!\.meta\.(?:url|main|dirname|filename)\b)|require|Worker|URL)\b|\bfrom\s*["'/]/;
 const UNTRACKED = "/* untracked */";
 
 export interface LexedImports extends FoundImports {
@@ -20,7 +19,7 @@ export function exactImports(code: string, path: string): LexedImports {
   const head = [...code.matchAll(HEAD_ITEM)];
   const rest = code.slice(head.reduce((length, [text]) => length + text.length, 0));
   // Most modules have all their imports at the top, which saves lexing them.
-  const found = MAY_IMPORT.test(rest)
+  const found = MAY_IMPORT.test(rest) || code.includes("createRequire")
     ? lexed(code, path)
     : { specifiers: head.flatMap(([, , specifier]) => specifier ?? []), mentions: [], hasComputedImport: false };
   const runtime = path.endsWith("x") && JSX_PRAGMA.exec(code)?.[1];
