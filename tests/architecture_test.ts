@@ -9,7 +9,7 @@ const PLAIN_RUN = Deno.readTextFileSync(`${ROOT}/tests/plain_run.txt`).trim().sp
 
 unixTest("a plain run loads these modules, no package and none of Node's", async () => {
   await using project = new Project('export const go = duty((ctx) => ctx.run("true"));');
-  // The coverage profile has an entry for each module that was evaluated, packages aside, so a local one stands in for those.
+  // The coverage profile lists each module that was evaluated, but no package, so a local one stands in for those.
   const imports = Object.fromEntries(Object.keys(PACKAGES).map((name) => [name, "./trap.js"]));
   const builtIn = Object.fromEntries(
     ["async_hooks", "console", "process"].map((name) => [`node:${name}`, "./trap.js"]),

@@ -16,7 +16,8 @@ scenario(
   export const shell = duty((ctx) => ctx.run("echo a | grep a", { title: "Building documentation" }));
   export const list = duty((ctx) => ctx.run(["echo", "a | grep b"], { title: "Building documentation" }));
   export const call = duty(async (ctx) => console.log(\`\${await ctx.run(build, { args: ["x"] })}\`.trim()));
-  export const keywords = duty((ctx) => ctx.run(({ strict }) => strict, { kwargs: { strict: true }, title: "Strict" }));`,
+  export const keywords = duty((ctx) => ctx.run(({ strict }) =>
+    strict, { kwargs: { strict: true }, title: "Strict" }));`,
   {
     "shell list": lines("✓ Building documentation", "✓ Building documentation"),
     "call keywords": lines('✓ build("x")', "built x", "✓ Strict"),
@@ -228,7 +229,8 @@ scenario(
   export const shoot = duty({ params: { point: param.custom((xy) => new Point(xy)) } },
     (ctx, { point }) => ctx.run(sh\`echo -x \${point.x} -y \${point.y}\`));
   export const shout = duty({ params: { names: param.rest() } },
-    (ctx, { names }) => ctx.run(console.log, { args: names.map((name) => name.toUpperCase() + "!"), capture: false, silent: true }));
+    (ctx, { names }) => ctx.run(console.log,
+      { args: names.map((name) => name.toUpperCase() + "!"), capture: false, silent: true }));
   export const docs = duty({ params: { cliArgs: param.rest() } },
     (ctx, { cliArgs }) => ctx.run(Tool.command(["echo", "serve"], {})().addArgs(...cliArgs)));`,
   {

@@ -11,10 +11,12 @@ function workspaceTest(name, builds, body) {
   unixTest(name, async () => {
     await using project = new Project(
       `${CACHE_PRELUDE} import { workspace } from "@x/duty";
-      const step = (name, options, work) => duty({ inputs: ["src", "absent"], ...options }, (ctx) => { log(name); work?.(ctx); });
+      const step = (name, options, work) =>
+        duty({ inputs: ["src", "absent"], ...options }, (ctx) => { log(name); work?.(ctx); });
       export default workspace((pkg) => ({
         build: ${JSON.stringify(builds)}.includes(pkg.name)
-          ? step(pkg.name, { pre: ["^build"], outputs: ["dist"], clean: true }, (ctx) => put(ctx.path("dist/a"), read(ctx.path("src/a")).split("\\n")[0]))
+          ? step(pkg.name, { pre: ["^build"], outputs: ["dist"], clean: true }, (ctx) =>
+            put(ctx.path("dist/a"), read(ctx.path("src/a")).split("\\n")[0]))
           : undefined,
         lint: step(pkg.name + ".lint"),
         generate: duty((ctx) => put(ctx.path("src/generated"))),

@@ -68,7 +68,8 @@ scenario(
   `export const serve = duty({
   description: "Serve it.",
   aliases: ["up"],
-  params: { host: param.string({ help: "Where." }), port: 8000, open: true, tag: param.list({ of: param.choice(["a", "b"]) }), rest: param.rest() },
+  params: { host: param.string({ help: "Where." }), port: 8000, open: true,
+    tag: param.list({ of: param.choice(["a", "b"]) }), rest: param.rest() },
 }, () => console.log("ran"));`,
   { "--help serve": HELP, "-h up": HELP, "serve --help": HELP, "serve x -h": HELP, "-h srve": refused(/Did you mean/) },
 );

@@ -8,7 +8,8 @@ import { Terminal } from "../support/terminal.ts";
 
 const DUTYFILE = `console.log("loading");
 const logs = (name, options) => duty(options, (_, args) => log([name, ...Object.values(args)].join("|")));
-export const deploy = logs("deploy", { description: "Ship: it's $(touch pwned)", params: { env: param.choice(["prod", "two words"]) } });
+export const deploy = logs("deploy", { description: "Ship: it's $(touch pwned)",
+  params: { env: param.choice(["prod", "two words"]) } });
 export const a = logs("db", { name: "db:migrate" }), b = logs("odd", { name: "it's$(touch\${IFS}pwned)" });
 export const test = logs("test", { params: { coverage: false, files: param.rest() } });
 export const docs = collection({ build: logs("docs.build", { description: "Make the site." }) });`;

@@ -14,7 +14,8 @@ portableScenario(
   "global flags work after a name, unless the duty has a use for the word",
   `export const config = { region: "eu" };
   const top = Deno.env.get("A");
-  export const go = duty({ params: { verbose: false }, inputs: ["other.ts"] }, (ctx) => console.log(ctx.config.region, top));
+  export const go = duty({ params: { verbose: false }, inputs: ["other.ts"] }, (ctx) =>
+    console.log(ctx.config.region, top));
   export const own = ${showing('{ force: false, config: "" }')}, rest = ${showing("{ words: param.rest() }")};
   export const bad = duty(() => { throw "bad"; }), ask = duty({ confirm: "Sure?" }, () => console.log("yes"));`,
   [

@@ -40,7 +40,8 @@ portableScenario("numbers", `export const go = ${showing("{ ratio: 1, port: para
 portableScenario(
   "choices, unions, lists and parsers",
   `
-  const even = { "~standard": { validate: async (text) => text % 2 ? { issues: [{ message: "odd" }] } : { value: +text } } };
+  const even = { "~standard": { validate: async (text) =>
+    text % 2 ? { issues: [{ message: "odd" }] } : { value: +text } } };
   export const env = ${
     showing('{ env: param.choice(["dev", "prod"]), level: param.choice([1, 2], { optional: true }) }')
   };

@@ -20,7 +20,8 @@ scenario(
   printing(`
   const script = "i=0; while [ $i -lt 500 ]; do echo $i; echo $i. >&2; i=$((i+1)); done";
   const wanted = Array.from({ length: 500 }, (_, i) => i + "\\n" + i + ".\\n").join("");
-  for (const result of [await ctx.run(script), await ctx.run(["sh", "-c", script]), await ctx.run(script, { shell: "bash" })]) {
+  for (const result of [await ctx.run(script), await ctx.run(["sh", "-c", script]),
+    await ctx.run(script, { shell: "bash" })]) {
     console.log(result.output === wanted, result.stdout === wanted, result.stderr === "");
   }`),
   { go: "true true true\n".repeat(3) },
@@ -34,7 +35,8 @@ scenario(
   "a result tells all",
   printing(`
   const r = await ctx.run("seq 12; echo e >&2; exit 3", { hide: "both", warn: true, env: { A: 1 } });
-  console.log(r.code, r.exited, r.returnCode, r.ok, r.failed, r.shell, r.env.A, r.encoding, r.hide, r.pty, r.duration > 0);
+  console.log(r.code, r.exited, r.returnCode, r.ok, r.failed, r.shell, r.env.A, r.encoding, r.hide, r.pty,
+    r.duration > 0);
   console.log(r.command, JSON.stringify([r.tail("stdout", 2), r.tail("stderr"), r.tail("stdout").split("\\n").length]));
   console.log(String(r) === r.output, Deno.inspect(r).includes("PATH"));`),
   {
@@ -80,7 +82,8 @@ unixTest("echo, dry and warn-only", async () => {
 scenario(
   "env adds up, removes and replaces",
   `export const go = duty({ silent: true, env: { A: "a", B: "b" } }, async (ctx) => {
-  console.log((await ctx.run("echo $A$B$C\${HOME-gone}", { env: { B: undefined, C: 3, HOME: undefined } })).output.trim());
+  console.log((await ctx.run("echo $A$B$C\${HOME-gone}",
+    { env: { B: undefined, C: 3, HOME: undefined } })).output.trim());
   const { output } = await ctx.run(["/usr/bin/env"], { replaceEnv: true, env: { "odd.name": "x y" } });
   console.log(output.trim().split("\\n").filter((line) => !/^(SHLVL|_)=/.test(line)).sort().join());
 });`,
@@ -145,7 +148,8 @@ scenario(
 scenario(
   "the errors, which nofail does not cover past exit codes",
   printing(`
-  const kinds = (error) => console.log([Failure, UnexpectedExit, CommandTimedOut, WatcherError].map((kind) => +(error instanceof kind)).join(""), error.result.code);
+  const kinds = (error) => console.log([Failure, UnexpectedExit, CommandTimedOut, WatcherError].map((kind) =>
+    +(error instanceof kind)).join(""), error.result.code);
   await ctx.run("exit 3").catch(kinds);
   await ctx.run("kill -KILL $$").catch(kinds);
   await ctx.run("sleep 600", { timeout: 0.05, nofail: true }).catch(kinds);
@@ -160,7 +164,8 @@ scenario(
   `
   const go = (fn) => duty((ctx) => ctx.run(fn, { title: "T", command: "c" }));
   export const values = duty({ silent: true, nofail: true }, async (ctx) => {
-    const fns = [() => 3, () => false, async () => {}, () => "text", () => true, () => 256, () => Deno.exit(4), () => process.exit(0),
+    const fns = [() => 3, () => false, async () => {}, () => "text", () => true, () => 256, () => Deno.exit(4),
+      () => process.exit(0),
       () => new Promise(() => setTimeout(() => Deno.exit(5))), (a, b) => a + b.n];
     const codes = [];
     for (const fn of fns) codes.push((await ctx.run(fn, { args: [1], kwargs: { n: 5 } })).code);
@@ -171,7 +176,8 @@ scenario(
     Deno.stdout.writeSync(new TextEncoder().encode("e\\n")); return 1;
   });
   export const throws = go(() => { throw new Error("inner"); });
-  export const placed = duty((ctx) => ctx.run(() => console.log([...Deno.readDirSync(".")][0].name, Deno.env.get("A")), { workdir: "sub", env: { A: "a" }, capture: "none", silent: true })
+  export const placed = duty((ctx) => ctx.run(() => console.log([...Deno.readDirSync(".")][0].name, Deno.env.get("A")),
+    { workdir: "sub", env: { A: "a" }, capture: "none", silent: true })
     .then(() => console.log(ctx.cwd === import.meta.dirname, Deno.env.get("A"))));`,
   {
     values: "3 1 0 0 0 1 4 0 5 6\n",
@@ -212,7 +218,8 @@ scenario(
   "pty falls back to forced colour, with one notice",
   printing(`
   for (const _ of [1, 2]) {
-    const result = await ctx.run("echo $FORCE_COLOR$CLICOLOR_FORCE >&2; test -t 1 || echo pipe", { pty: true, hide: true });
+    const result = await ctx.run("echo $FORCE_COLOR$CLICOLOR_FORCE >&2; test -t 1 || echo pipe",
+      { pty: true, hide: true });
     console.log(JSON.stringify([result.stdout, result.stderr, result.pty]));
   }`),
   { go: { stdout: '["11\\npipe\\n","",false]\n'.repeat(2), stderr: /^duty: no pty is used.*\n$/ } },
@@ -241,7 +248,8 @@ unixTest("a disowned command outlives duty", async () => {
 scenario(
   "a runner of one's own gets every command",
   `
-  const runner = { start: (spec) => (spec.onOutput("stdout", new TextEncoder().encode("on " + spec.command)), { exited: Promise.resolve(9), stop: async () => {} }) };
+  const runner = { start: (spec) => (spec.onOutput("stdout", new TextEncoder().encode("on " + spec.command)),
+    { exited: Promise.resolve(9), stop: async () => {} }) };
   const wrapping = { start: (spec) => new LocalRunner().start({ ...spec, command: "echo wrapped " + spec.command }) };
   export const go = duty({ runner }, (ctx) => ctx.run("remote"));
   export const local = duty((ctx) => ctx.run("x", { runner: wrapping, capture: "none" }));`,
@@ -270,7 +278,8 @@ scenario(
   let sent = false;
   // The rest of the character is written only once duty has read its start.
   const watchers = [{ submit: () => sent ? [] : (sent = true, ["\\n"]) }];
-  console.log((await ctx.run("printf 'a\\\\342\\\\202'; read _; printf '\\\\254b\\\\377c\\\\342'", { watchers })).output);`),
+  console.log((await ctx.run("printf 'a\\\\342\\\\202'; read _; printf '\\\\254b\\\\377c\\\\342'",
+    { watchers })).output);`),
   {
     go: "a€b\ufffdc\ufffd\n",
   },

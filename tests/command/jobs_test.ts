@@ -27,7 +27,8 @@ unixTest("a service outlives its duty, serves the clean-ups of a failure, and en
       ctx.defer(async () => console.log(await (await fetch("${url}")).text()));
       return ctx.run("exit 3");
     });
-    export const crash = duty({ pre: [up] }, (ctx) => { fetch("${url}/crash").catch(() => {}); return ctx.run("exec sleep 600"); });
+    export const crash = duty({ pre: [up] }, (ctx) => { fetch("${url}/crash").catch(() => {});
+      return ctx.run("exec sleep 600"); });
     export const serve = duty(async () => (await up.run()).join());`,
     files,
   );
@@ -47,8 +48,10 @@ unixTest("a service outlives its duty, serves the clean-ups of a failure, and en
 
 unixTest("a service that dies or never becomes ready fails with its output", async () => {
   await using project = new Project(
-    `const start = (command, more) => duty((ctx) => ctx.start(command, { ready: /up/, title: "S", command: "c", ...more }));
-    export const dies = start("echo oops; exit 3", { nofail: true }), quits = start("echo bye"), wrong = start("true", { ready: 80 });
+    `const start = (command, more) => duty((ctx) =>
+      ctx.start(command, { ready: /up/, title: "S", command: "c", ...more }));
+    export const dies = start("echo oops; exit 3", { nofail: true }), quits = start("echo bye"),
+      wrong = start("true", { ready: 80 });
     export const hangs = start("echo $$ > pid; echo slow; exec sleep 600", { timeout: 1 });`,
   );
   await project.expect("dies", { code: 3, stdout: lines("✗ S (3) exited before it was ready", "  > c", "  oops") });

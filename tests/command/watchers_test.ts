@@ -40,9 +40,11 @@ scenario(
   "a failing responder stops at its sentinel, but only after it has answered",
   `
   const watchers = [new FailingResponder({ pattern: /Key:/, response: "k\\n", sentinel: /Wrong/ })];
-  export const bad = duty((ctx) => ctx.run("printf Key:; read _; echo Wrong; exec sleep 600", { watchers, title: "T", command: "c", nofail: true }));
+  export const bad = duty((ctx) => ctx.run("printf Key:; read _; echo Wrong; exec sleep 600",
+    { watchers, title: "T", command: "c", nofail: true }));
   export const early = duty((ctx) => ctx.run("echo Wrong", { watchers }));
-  export const closed = duty((ctx) => ctx.run("printf Key:; exec sleep 600", { watchers, stdin: "x", silent: true }).catch((e) => console.log(e.reason.message)));
+  export const closed = duty((ctx) => ctx.run("printf Key:; exec sleep 600",
+    { watchers, stdin: "x", silent: true }).catch((e) => console.log(e.reason.message)));
   export const broken = duty(() => new Responder({ pattern: "(", response: "" }));`,
   {
     bad: { code: 1, stdout: lines("✗ T (1) the response to /Key:/ was rejected", "  > c", "  Key:Wrong") },
@@ -56,7 +58,8 @@ scenario(
   "a watcher sees each piece of a large output once",
   `export const go = duty({ silent: true }, async (ctx) => {
   let seen = 0;
-  const watchers = [{ submit: (text) => void (seen += text.length) }, new Responder({ pattern: /never/, response: "" })];
+  const watchers = [{ submit: (text) => void (seen += text.length) },
+    new Responder({ pattern: /never/, response: "" })];
   await ctx.run("yes | head -c 39000000", { watchers });
   console.log(seen);
 });`,
@@ -121,7 +124,8 @@ scenario(
   `const watchers = [new FailingResponder({ pattern: /Key:/, response: "k\\n", sentinel: /never/, limit: 2 })];
   export const go = duty({ watchers, silent: true }, async (ctx) => {
     for (const _ of [1, 2]) await ctx.run("for i in 1 2; do printf Key:; read _; done");
-    await ctx.run("while printf Key:; read a; do echo $a >> log; done").catch((error) => console.log(error.reason.message));
+    await ctx.run("while printf Key:; read a; do echo $a >> log; done").catch((error) =>
+      console.log(error.reason.message));
     const refusing = { submit() { throw new WatcherError("no"); } };
     await ctx.run("trap '' TERM; echo x", { watchers: [refusing] }).catch((error) => console.log(error.result.ok));
     console.log(Deno.readTextFileSync("log").trim());

@@ -5,7 +5,8 @@ import { Terminal } from "../support/terminal.ts";
 
 scenario(
   "ctx.read gives stdout, reports only a failure, and runs under --dry",
-  `export const go = duty(async (ctx) => console.log(JSON.stringify(await ctx.read("echo a; echo noise >&2; echo; echo"))));
+  `export const go = duty(async (ctx) =>
+    console.log(JSON.stringify(await ctx.read("echo a; echo noise >&2; echo; echo"))));
   export const bad = duty((ctx) => ctx.read("echo why >&2; exit 3"));
   export const reads = duty({ skipIf: async (ctx) => await ctx.read("echo yes") === "yes" }, "echo work");
   export const runs = duty({ skipIf: async (ctx) => (await ctx.run("true", { silent: true })).ok }, "echo work");`,
@@ -22,7 +23,8 @@ scenario(
 scenario(
   "ctx.config.run shows the flags in force, and the defaults",
   `export const config = { run: { retries: 2 } };
-  export const go = duty({ quiet: true }, ({ config: { run } }) => console.log(run.dry, run.warn, run.capture, run.retries, run.quiet));`,
+  export const go = duty({ quiet: true }, ({ config: { run } }) =>
+    console.log(run.dry, run.warn, run.capture, run.retries, run.quiet));`,
   { go: "false false both 2 true\n", "--dry go -z -c none -Q": "true true none 2 false\n" },
 );
 
@@ -51,8 +53,10 @@ scenario(
   `const show = duty({ hide: false }, "echo $TOKEN $A_KEY $OPEN");
   export const go = duty({ secrets: ["TOKEN", "*_KEY"], env: { A_KEY: "k3y" }, hide: false, pre: [show] },
     async (ctx) => log(await ctx.read("echo $TOKEN")));
-  export const login = duty({ params: { pass: param.string({ secret: true, default: "fallback" }) } }, (ctx, { pass }) => ctx.run(["echo", pass]));
-  export const asks = duty(async (ctx) => ctx.run(["echo", await ctx.ask("Pass?", { secret: true, default: "hunter2" })]));`,
+  export const login = duty({ params: { pass: param.string({ secret: true, default: "fallback" }) } },
+    (ctx, { pass }) => ctx.run(["echo", pass]));
+  export const asks = duty(async (ctx) =>
+    ctx.run(["echo", await ctx.ask("Pass?", { secret: true, default: "hunter2" })]));`,
   [
     ["-s go", { env: { TOKEN: "t0ken", OPEN: "open" }, stdout: "*** *** open\n" }],
     ["login hunter2 asks", lines("✓ echo ***", "✓ echo ***")],
@@ -65,10 +69,12 @@ scenario(
 
 const QUESTIONS =
   `export const ask = duty(async (ctx) => log(await ctx.ask("Which?", { choices: ["a", "b"], default: "b" })));
-  export const open = duty(async (ctx) => { ctx.defer(() => log("cleaned")); await ctx.ask("Name?").catch(() => {}); await ctx.run("echo on >> log"); });
+  export const open = duty(async (ctx) => { ctx.defer(() => log("cleaned")); await ctx.ask("Name?").catch(() => {});
+    await ctx.run("echo on >> log"); });
   export const sure = duty(async (ctx) => log(await ctx.confirm("Sure?")));
   export const wrong = duty((ctx) => ctx.ask("Which?", { choices: ["a"], default: "b" }));
-  export const cached = duty({ inputs: ["dutyfile.ts"] }, async (ctx) => log(await ctx.ask("Version?", { default: "1" })));`;
+  export const cached = duty({ inputs: ["dutyfile.ts"] }, async (ctx) =>
+    log(await ctx.ask("Version?", { default: "1" })));`;
 
 unixTest("without a terminal, ask takes its default and confirm needs --yes", async () => {
   await using project = new Project(QUESTIONS);

@@ -7,9 +7,13 @@ const NEAR = `const near = (path) => path.slice(Deno.cwd().length).replaceAll("\
 const PACKAGE = `${PRELUDE} ${NEAR}
   export const description = "A package.", config = { name: "package" };
   export const clean = duty({ silent: true }, portable("remove dist"));
-  export const where = duty(async (ctx) => console.log(near(ctx.cwd), near(ctx.path("dist", "a")), near(await ctx.read(portable("pwd"), { workdir: "dist" }))));
-  export const moves = duty(async (ctx) => { using _ = ctx.cd("dist"); await ctx.run(() => console.log(near(Deno.cwd())), { capture: "none", silent: true }); await deep.members.where.run(); console.log(near(ctx.cwd)); });
-  export const deep = collection({ where: duty((ctx) => console.log(near(ctx.cwd), ctx.config.name)) }, { root: "dist" });
+  export const where = duty(async (ctx) => console.log(near(ctx.cwd), near(ctx.path("dist", "a")),
+    near(await ctx.read(portable("pwd"), { workdir: "dist" }))));
+  export const moves = duty(async (ctx) => { using _ = ctx.cd("dist");
+    await ctx.run(() => console.log(near(Deno.cwd())), { capture: "none", silent: true });
+    await deep.members.where.run(); console.log(near(ctx.cwd)); });
+  export const deep = collection({ where: duty((ctx) => console.log(near(ctx.cwd), ctx.config.name)) },
+    { root: "dist" });
   export const build = duty({ inputs: ["src"], outputs: ["out"], title: "Building" }, portable("join out src"));
   export const helper = duty(() => duty((ctx) => console.log(near(ctx.cwd))).run());
   export default where;`;
@@ -56,7 +60,8 @@ portableScenario(
   "a namespace with a root may have env files of its own",
   `export const config = { envFile: ".env" };
   const show = duty(async (ctx) => console.log(await ctx.read(portable("env A", "env B"))));
-  export const top = duty({ pre: [show] }), web = collection({ go: duty({ pre: [show] }) }, { root: "web", config: { envFile: ".env" } });`,
+  export const top = duty({ pre: [show] }),
+    web = collection({ go: duty({ pre: [show] }) }, { root: "web", config: { envFile: ".env" } });`,
   [["web.go top", lines("web", "top", "top", "top")], ["web.go", { env: { A: "real" }, stdout: lines("real", "top") }]],
   { ".env": "A=top\nB=top", "web/.env": "A=web" },
 );
@@ -75,7 +80,8 @@ portableScenario(
   "under --dry, ctx.cd enters a folder that a command would have made",
   `export const go = duty(async (ctx) => {
     await ctx.run("mkdir build");
-    { using _ = ctx.cd("build"); await ctx.run("make"); console.log(ctx.cwd.endsWith("build"), await ctx.read("ls") === ""); }
+    { using _ = ctx.cd("build"); await ctx.run("make");
+      console.log(ctx.cwd.endsWith("build"), await ctx.read("ls") === ""); }
     console.log(ctx.cwd === Deno.cwd());
   });`,
   { "--dry go": lines("mkdir build", "make", "ls", "true true", "true") },

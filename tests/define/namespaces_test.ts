@@ -92,7 +92,8 @@ unixTest("an Executor maps each duty that ran to its value, and throws failures"
   await using project = scriptProject(`
     const setup = duty((ctx) => ctx.config.greeting), a = duty({ pre: [setup] }, () => "a");
     const b = duty({ params: { x: 0 } }, (_, { x }) => x + 1), bad = duty((ctx) => ctx.run("exit 3"));
-    const executor = new Executor(collection({ a, b, bad }, { default: a }), { config: { greeting: "hi", run: { silent: true } } });
+    const executor = new Executor(collection({ a, b, bad }, { default: a }),
+      { config: { greeting: "hi", run: { silent: true } } });
     const values = await executor.execute("a", ["b", { x: 1 }]);
     console.log(values.size, values.get(setup), values.get(a), values.get(b), (await executor.execute()).get(a));
     await executor.execute(bad).catch((error) => console.log(error instanceof UnexpectedExit, error.exitCode));

@@ -27,7 +27,8 @@ const RIGHT = `duty({
   await plain.run();
   await ctx.run((n: number) => n, { args: [1] });
   await ctx.run(sh\`a \${args.j}\`, { stdin: await ctx.run(tools.git.status({ short: true })) });
-  is<string>()(await ctx.read("x")); is<boolean>()(await ctx.confirm("x")); is<string>()(await ctx.ask("x", { default: "y" }));
+  is<string>()(await ctx.read("x")); is<boolean>()(await ctx.confirm("x"));
+    is<string>()(await ctx.ask("x", { default: "y" }));
   is<"a" | "b">()(await ctx.ask("x", { choices: ["a", "b"], default: "a" }));
   is<number>()(await needy.with({ v: "" }).run());
   is<string | undefined>()(ctx.config.augmented);

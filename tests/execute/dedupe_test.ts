@@ -28,9 +28,11 @@ portableScenario(
 
 portableScenario(
   "a run in other surroundings, or a dry one, is another run",
-  `export const clean = duty((ctx) => { const { workdir, env, dry } = ctx.config.run; console.log(workdir ?? ctx.cwd.endsWith("sub"), env.A, dry); });
+  `export const clean = duty((ctx) => { const { workdir, env, dry } = ctx.config.run;
+    console.log(workdir ?? ctx.cwd.endsWith("sub"), env.A, dry); });
   const after = (options) => duty({ ...options, pre: [clean] });
-  export const plain = after(), here = after({ workdir: "." }), sub = after({ workdir: "sub" }), titled = after({ title: "x", quiet: true });
+  export const plain = after(), here = after({ workdir: "." }), sub = after({ workdir: "sub" }),
+    titled = after({ title: "x", quiet: true });
   export const one = after({ env: { A: 1 } }), same = after({ env: { A: "1" } }), bash = after({ shell: "bash" });
   export const kept = after({ workdir: "sub", inherit: false });
   export const moved = duty(async (ctx) => { using _ = ctx.cd("sub"); await clean.run(); });`,
@@ -50,7 +52,8 @@ Deno.test("runs of one duty that differ take turns, and so do those that write t
   await using project = new Project(`
     const work = async (ctx) => { log("start"); await ctx.run(portable("write out"), { silent: true }); log("end"); };
     const step = duty(work), build = duty({ params: { to: "" }, outputs: ["out"], silent: true }, work);
-    export const env = duty({ pre: [parallel(duty({ env: { A: 1 }, pre: [step] }), duty({ env: { A: 2 }, pre: [step] }))] });
+    export const env = duty({ pre: [parallel(duty({ env: { A: 1 }, pre: [step] }),
+      duty({ env: { A: 2 }, pre: [step] }))] });
     export const args = duty({ silent: true, pre: [parallel(build.with({ to: "a" }), build.with({ to: "b" }))] });`);
   await project.expect("-j4 env args");
   assertEquals(project.log, Array(4).fill(["start", "end"]).flat());
@@ -58,14 +61,16 @@ Deno.test("runs of one duty that differ take turns, and so do those that write t
 
 portableScenario(
   "runs with other arguments and no common outputs overlap",
-  `const meet = duty({ params: { me: "", other: "" } }, (ctx, { me, other }) => ctx.run(portable("write " + me, "wait " + other), { title: "met" }));
+  `const meet = duty({ params: { me: "", other: "" } }, (ctx, { me, other }) =>
+    ctx.run(portable("write " + me, "wait " + other), { title: "met" }));
   export const go = duty({ pre: [parallel(meet.with({ me: "a", other: "b" }), meet.with({ me: "b", other: "a" }))] });`,
   { "-j2 go": lines("✓ met", "✓ met") },
 );
 
 portableScenario(
   "a run whose outputs another has overwritten does not stand in",
-  `export const build = duty({ params: { mode: "prod" }, outputs: ["app"] }, (_, { mode }) => Deno.writeTextFileSync("app", mode));
+  `export const build = duty({ params: { mode: "prod" }, outputs: ["app"] }, (_, { mode }) =>
+    Deno.writeTextFileSync("app", mode));
   export const test = duty({ pre: [build.with({ mode: "debug" })] });
   export const pack = duty({ pre: [build] }, () => console.log(Deno.readTextFileSync("app")));`,
   { "-s build test pack": "prod\n" },
@@ -74,7 +79,8 @@ portableScenario(
 portableScenario(
   "a duty in both pre and post runs both times",
   `const say = (text, options) => duty(options ?? {}, () => console.log(text));
-  export const reset = say("reset"), a = say("a", { pre: [reset], post: [reset] }), b = say("b", { pre: [reset], post: [reset] });
+  export const reset = say("reset"), a = say("a", { pre: [reset], post: [reset] }),
+    b = say("b", { pre: [reset], post: [reset] });
   export const c = say("c", { post: [reset] }), nested = say("nested", { pre: [parallel(reset)], post: ["reset"] });`,
   {
     a: lines("reset", "a", "reset"),
@@ -87,7 +93,8 @@ portableScenario(
 portableScenario(
   "a shared post runs in each folder that is handed down to it",
   `const tidy = duty((ctx) => console.log(ctx.config.run.workdir));
-  export const a = duty({ workdir: "a", post: [tidy] }), b = duty({ workdir: "b", post: [tidy] }), c = duty({ workdir: "b", post: [tidy] });`,
+  export const a = duty({ workdir: "a", post: [tidy] }), b = duty({ workdir: "b", post: [tidy] }),
+    c = duty({ workdir: "b", post: [tidy] });`,
   { "a b c": lines("b", "a") },
 );
 
@@ -130,7 +137,8 @@ portableScenario(
 
 portableScenario(
   "writing outputs that a duty beside it still needs gets a warning",
-  `export const build = duty({ params: { to: "" }, outputs: ["out"] }, (_, { to }) => Deno.writeTextFileSync("out", to));
+  `export const build = duty({ params: { to: "" }, outputs: ["out"] }, (_, { to }) =>
+    Deno.writeTextFileSync("out", to));
   const pack = (to, ...steps) => duty({ name: "pack-" + to, pre: [build.with({ to })] }, portable(...steps));
   export const together = duty({ pre: [parallel(pack("a", "wait b"), pack("b", "write b"))] });
   export const inOrder = duty({ pre: [pack("c", "exit 0"), pack("d", "exit 0")] }, "exit 0");

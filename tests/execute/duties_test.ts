@@ -188,7 +188,8 @@ scenario(
   export const ok = duty({ post: [() => console.log("post")] }, twoCleanups);
   export const fails = duty((ctx) => { twoCleanups(ctx); return ctx.run("exit 3"); });
   export const exits = duty((ctx) => { twoCleanups(ctx); Deno.exit(7); });
-  export const stray = duty((ctx) => { twoCleanups(ctx); return new Promise(() => setTimeout(() => { throw new Error("late"); })); });
+  export const stray = duty((ctx) => { twoCleanups(ctx);
+    return new Promise(() => setTimeout(() => { throw new Error("late"); })); });
   export const broken = duty((ctx) => { twoCleanups(ctx); ctx.defer(() => { throw new Error("in clean-up"); }); });
   export const aborted = duty({ signal: AbortSignal.abort() }, (ctx) => { twoCleanups(ctx); return ctx.run("true"); });
   export const inPre = duty({ pre: [twoCleanups] }, () => console.log("body"));`,

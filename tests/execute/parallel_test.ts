@@ -4,8 +4,8 @@ import { ANY, gate, lines, Project, refused, scenario } from "../support/project
 import { isAlive } from "../support/running.ts";
 
 /** Two commands that can only end if they run at the same time. */
-const MEET =
-  `const meet = (me, other, options) => duty(options ?? {}, (ctx) => ctx.run(portable("write " + me, "wait " + other), { title: "met" }));`;
+const MEET = `const meet = (me, other, options) => duty(options ?? {}, (ctx) =>
+    ctx.run(portable("write " + me, "wait " + other), { title: "met" }));`;
 
 portableScenario(
   "duties run together, after one run of what they share",
@@ -27,15 +27,18 @@ portableScenario(
   const leaf = () => duty(work);
   const caller = duty(async (ctx) => { await Promise.all([leaf().run(), leaf().run()]); await work(ctx); });
   const inner = duty({ pre: [parallel(leaf(), parallel(leaf(), caller))] }, work);
-  export const go = duty({ pre: [parallel(inner, leaf(), leaf(), work, work, () => leaf().run())] }, () => console.log(most));`,
+  export const go = duty({ pre: [parallel(inner, leaf(), leaf(), work, work, () => leaf().run())] }, () =>
+    console.log(most));`,
   { "-j1 go": "1\n", "-j3 go": "3\n" },
 );
 
 Deno.test("the first failure cancels the rest, and is the one reported", async () => {
   await using project = new Project(`
-    export const slow = duty((ctx) => { ctx.defer(() => ctx.run("exit 0")); return ctx.run(portable("echo noise", "pid pid", "write up", "hang"), { title: "Slow" }); });
+    export const slow = duty((ctx) => { ctx.defer(() => ctx.run("exit 0"));
+      return ctx.run(portable("echo noise", "pid pid", "write up", "hang"), { title: "Slow" }); });
     export const timer = duty(() => new Promise((done) => setTimeout(done, 600_000)));
-    export const bad = duty((ctx) => ctx.run(portable("wait up", "echo why", "exit 3"), { title: "Bad", command: "c" }));
+    export const bad = duty((ctx) => ctx.run(portable("wait up", "echo why", "exit 3"),
+      { title: "Bad", command: "c" }));
     export const waiting = duty(() => log("ran"));
     export const go = duty({ pre: [parallel(slow, timer, bad, duty({ pre: [slow, waiting] }))] }, () => log("ran"));`);
   await project.expect("-j3 go", {
@@ -56,14 +59,16 @@ scenario(
   "a second failure keeps its output",
   `
   export const a = duty((ctx) => ctx.run("${gate("armed")}; exit 3", { title: "A" }));
-  export const b = duty((ctx) => ctx.run("trap 'echo mine; exit 4' TERM; touch armed; while :; do :; done", { title: "B", command: "c" }));`,
+  export const b = duty((ctx) => ctx.run("trap 'echo mine; exit 4' TERM; touch armed; while :; do :; done",
+    { title: "B", command: "c" }));`,
   { "-j2 --parallel a b": { code: 3, stdout: lines("✗ A (3)", "⊘ B: cancelled", "  > c", "  mine") } },
 );
 
 portableScenario(
   "--keep-going finishes what can finish",
   `
-  export const bad = duty((ctx) => ctx.run("exit 3")), worse = duty(() => { throw "thrown"; }), good = duty(() => console.log("good"));
+  export const bad = duty((ctx) => ctx.run("exit 3")), worse = duty(() => { throw "thrown"; }),
+    good = duty(() => console.log("good"));
   export const after = duty({ pre: [bad] }, () => console.log("no"));
   export const go = duty({ pre: [parallel(bad, after, good)] }, () => console.log("no"));`,
   {
@@ -101,7 +106,8 @@ Deno.test("functions that run side by side each keep their own output", async ()
 portableScenario(
   "ctx.cd refuses beside other duties",
   `export const a = duty((ctx) => { using _ = ctx.cd("."); }), b = duty(() => {});
-  export const steps = duty({ pre: [parallel((ctx) => ctx.cd("."), b)] }), later = duty({ pre: [parallel(b, b)] }, (ctx) => ctx.cd("."));`,
+  export const steps = duty({ pre: [parallel((ctx) => ctx.cd("."), b)] }),
+    later = duty({ pre: [parallel(b, b)] }, (ctx) => ctx.cd("."));`,
   {
     "--parallel a b": refused(/^duty: a: ctx.cd .* Use the workdir option/),
     steps: refused(/Use the workdir option/),
@@ -114,7 +120,8 @@ portableScenario(
   `let count = 0;
   const step = (pre) => duty({ pre }, () => void count++);
   const shared = step([]);
-  export const wide = duty({ pre: [parallel(...Array.from({ length: 2000 }, () => step([shared])))] }, () => console.log(count));
+  export const wide = duty({ pre: [parallel(...Array.from({ length: 2000 }, () => step([shared])))] }, () =>
+    console.log(count));
   let last = step([]);
   for (let i = 1; i < 5000; i++) last = duty({ name: "s" + i, pre: [last] }, () => void count++);
   export const deep = duty({ pre: [last] }, () => console.log(count));`,
@@ -123,7 +130,8 @@ portableScenario(
 
 const PLAN = `const idle = (options) => duty(options ?? {}, () => log("ran"));
   export const clean = idle(), build = idle({ params: { to: "web" }, pre: [clean] }), notify = idle();
-  export const release = idle({ pre: [clean, parallel(build, build.with({ to: '"ios"' }))], post: [notify, function tidy() {}] });`;
+  export const release = idle({ pre: [clean, parallel(build, build.with({ to: '"ios"' }))],
+    post: [notify, function tidy() {}] });`;
 
 Deno.test("--graph prints the plan and runs nothing", async () => {
   await using project = new Project(PLAN);

@@ -43,8 +43,10 @@ portableScenario(
 portableScenario(
   "a name with * stands for the duties that it matches, but never for its own",
   `${SAY}
-  export const check = collection({ types: say("types"), lint: say("lint"), all: duty({ pre: ["*"] }), deep: collection({ x: say("x") }) });
-  export const testUnit = say("unit"), testE2e = say("e2e", { aliases: ["test-slow"] }), testAll = duty({ pre: ["test-*"] });
+  export const check = collection({ types: say("types"), lint: say("lint"), all: duty({ pre: ["*"] }),
+    deep: collection({ x: say("x") }) });
+  export const testUnit = say("unit"), testE2e = say("e2e", { aliases: ["test-slow"] }),
+    testAll = duty({ pre: ["test-*"] });
   export const ci = duty({ pre: [parallel("check.*.*")], post: ["check.l*"] }), typo = duty({ pre: ["chek.*"] });`,
   {
     "check.all": lines("lint", "types"),

@@ -74,7 +74,8 @@ portableScenario(
 Deno.test("the duties that code runs count, with all that they depend on", async () => {
   await using project = withDuties(
     `export const base = duty({ inputs: ["b"], silent: true }, () => {});
-    export const gen = duty({ pre: [base], inputs: ["a"], inputEnv: ["LEVEL"], outputs: ["g"], silent: true }, () => put("g", read("a")));
+    export const gen = duty({ pre: [base], inputs: ["a"], inputEnv: ["LEVEL"], outputs: ["g"], silent: true }, () =>
+      put("g", read("a")));
     const plain = duty(() => gen.run());
     export const go = duty({ outputs: ["out"] }, async () => { await plain.run(); put("out", read("g")); });`,
     { a: "1", b: "1" },
@@ -103,7 +104,8 @@ Deno.test("upstream outputs count as the duty finds them", async () => {
   await using project = withDuties(
     `export const build = duty({ outputs: ["app"], silent: true }, () => put("app", "built"));
     export const patch = duty(() => put("app", "patched"));
-    export const go = duty({ pre: [build], outputs: ["out"] }, async () => { await hook(); put("out", read("app")); });`,
+    export const go = duty({ pre: [build], outputs: ["out"] }, async () => { await hook(); put("out", read("app"));
+      });`,
   );
   await project.expect("build patch go");
   await project.expect("go");
@@ -119,21 +121,25 @@ for (
     ["an empty file", 'outputs: ["made"]', "", false],
   ]
 ) {
-  Deno.test(`after a rebuild of ${name} to the same bytes, a later duty ${isSkipped ? "is skipped" : "runs"}`, async () => {
-    await using project = withDuties(
-      `export const first = duty({ inputs: ["a"], ${options} }, () => put("made", "${text}"));
+  Deno.test(
+    `after a rebuild of ${name} to the same bytes, a later duty ${isSkipped ? "is skipped" : "runs"}`,
+    async () => {
+      await using project = withDuties(
+        `export const first = duty({ inputs: ["a"], ${options} }, () => put("made", "${text}"));
       export const go = duty({ pre: [first], inputs: [] }, () => {});`,
-      { a: "1" },
-    );
-    await project.expect("go");
-    project.write("a", "2");
-    await project.expect("go", isSkipped ? FRESH : {});
-  });
+        { a: "1" },
+      );
+      await project.expect("go");
+      project.write("a", "2");
+      await project.expect("go", isSkipped ? FRESH : {});
+    },
+  );
 }
 
 unixTest("a change behind an output that is a link reaches a later duty", async () => {
   await using project = withDuties(
-    `export const first = duty({ inputs: ["a"], outputs: ["dist"], clean: true }, () => { put("dist/file"); Deno.symlinkSync("../a", "dist/link"); });
+    `export const first = duty({ inputs: ["a"], outputs: ["dist"], clean: true }, () => { put("dist/file");
+      Deno.symlinkSync("../a", "dist/link"); });
     export const go = duty({ pre: [first], outputs: ["out"] }, () => put("out", read("dist/link")));`,
     { a: "1" },
   );
@@ -170,10 +176,13 @@ Deno.test("the outputs of a duty that skipIf skipped still count", async () => {
 
 Deno.test("a skipped or restored duty gives its value, and one that was not plain data is made again", async () => {
   await using project = withDuties(
-    `export const plain = duty({ outputs: ["out"], silent: true }, () => (log("plain"), put("out"), { list: [1, "a"] }));
+    `export const plain = duty({ outputs: ["out"], silent: true }, () =>
+      (log("plain"), put("out"), { list: [1, "a"] }));
     export const odd = duty({ inputs: [], silent: true }, () => (log("odd"), new Set([1])));
-    export const hushed = duty({ inputs: [], secrets: ["KEY"], silent: true }, () => (log("hushed"), [Deno.env.get("KEY")]));
-    export const go = duty(async () => console.log(JSON.stringify(await plain.run()), (await odd.run()).size, (await hushed.run())[0].length));`,
+    export const hushed = duty({ inputs: [], secrets: ["KEY"], silent: true }, () =>
+      (log("hushed"), [Deno.env.get("KEY")]));
+    export const go = duty(async () => console.log(JSON.stringify(await plain.run()), (await odd.run()).size,
+      (await hushed.run())[0].length));`,
   );
   const expected = { stdout: '{"list":[1,"a"]} 1 8\n', env: { KEY: 'my "key"' } };
   await project.expect("go", expected);
@@ -195,7 +204,8 @@ Deno.test("a value that names the project's folder is not taken to another", asy
 
 Deno.test("a failure of code that was left behind takes back what was recorded and stored", async () => {
   await using project = withDuties(
-    `export const go = duty({ outputs: ["out"] }, () => { put("out"); appears("late").then(() => { throw new Error("bad"); }); });
+    `export const go = duty({ outputs: ["out"] }, () => { put("out");
+      appears("late").then(() => { throw new Error("bad"); }); });
     export const later = duty(() => { put("late"); return appears("never"); });`,
   );
   await project.expect("go later", { code: 1, stderr: /bad/ });
@@ -213,7 +223,7 @@ Deno.test("a wildcard that has searched a large node_modules gets one hint", asy
   );
   await project.expect("named excluded");
   await project.expect("a b", {
-    stderr:
-      'duty: hint: a: its inputs search node_modules, which is large. To leave it out, end them with "!**/node_modules"\n',
+    stderr: "duty: hint: a: its inputs search node_modules, which is large. " +
+      'To leave it out, end them with "!**/node_modules"\n',
   });
 });

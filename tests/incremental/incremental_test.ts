@@ -6,7 +6,8 @@ import { filesIn } from "../cache/support.ts";
 
 const BUILD = `import { suffix } from "./helper.ts";
 export const build = duty({
-  title: "Build", params: { mode: "dev" }, inputs: ["src/**/*.txt", "!src/skip"], outputs: ["dist"], inputEnv: ["FLAVOUR"],
+  title: "Build", params: { mode: "dev" }, inputs: ["src/**/*.txt", "!src/skip"], outputs: ["dist"],
+  inputEnv: ["FLAVOUR"],
 }, (ctx, { mode }) => ctx.run(sh\`sh build.sh \${mode + suffix}\`));`;
 const FILES = {
   "helper.ts": 'export const suffix = "";',
@@ -23,7 +24,8 @@ const because = (reason) => ({ stdout: `build runs because ${reason}\n${RAN.stdo
 /** The same build without a shell, and so without THEN. */
 const PORTABLE_BUILD = BUILD.replace(
   /ctx\.run.*/,
-  `ctx.run(portable("write dist/all all", "write dist/mode " + mode + suffix, "log built", "exit " + (Deno.env.get("CODE") ?? 0))));`,
+  `ctx.run(portable("write dist/all all", "write dist/mode " + mode + suffix, "log built",
+    "exit " + (Deno.env.get("CODE") ?? 0))));`,
 );
 
 function afterBuild(name, body, { test = unixTest, dutyfile = BUILD } = {}) {
@@ -36,7 +38,7 @@ function afterBuild(name, body, { test = unixTest, dutyfile = BUILD } = {}) {
 
 const EVERYWHERE = { test: Deno.test, dutyfile: PORTABLE_BUILD };
 
-/** The metadata under which the record says that src/a.txt need not be read again. It is empty while the file is young. */
+/** The recorded metadata under which src/a.txt need not be read again. It is empty while the file is young. */
 function stampOfInput(project) {
   const [{ name }] = Deno.readDirSync(project.path(".duty/v1/duties"));
   return JSON.parse(project.read(`.duty/v1/duties/${name}`)).inputs[0][2];
@@ -247,13 +249,16 @@ afterBuild("two runs at once build once", async (project) => {
   assertOutcome(await second.done, { ...FRESH, stderr: ANY });
 });
 
-Deno.test("a duty that starts itself in another process is not recorded, since that one rewrote its outputs", async () => {
-  await using project = new Project(
-    `export const go = duty({ params: { inner: false }, outputs: ["out"], silent: true },
+Deno.test(
+  "a duty that starts itself in another process is not recorded, since that one rewrote its outputs",
+  async () => {
+    await using project = new Project(
+      `export const go = duty({ params: { inner: false }, outputs: ["out"], silent: true },
     (ctx, { inner }) => ctx.run(inner ? portable("write out inner") : [...${JSON.stringify(DUTY)}, "go", "--inner"]));`,
-  );
-  await project.expect("--why go", { stdout: /go is not recorded, because another run was replacing its outputs/ });
-});
+    );
+    await project.expect("--why go", { stdout: /go is not recorded, because another run was replacing its outputs/ });
+  },
+);
 
 afterBuild("a list of files that is damaged does not make the user's files the duty's", async (project) => {
   project.write("dist/mine", "precious");
@@ -305,7 +310,8 @@ afterBuild("the cache stays within its limit, and drops the oldest first", async
 unixTest("a change reaches the duties that depend on it, through plain ones too", async () => {
   await using project = new Project(
     `const step = (name, options) => duty({ silent: true, ...options }, () => log(name));
-    export const a = step("a", { inputs: ["a"] }), plain = duty({ pre: [a] }), b = step("b", { inputs: ["b"], pre: [plain], silent: false });`,
+    export const a = step("a", { inputs: ["a"] }), plain = duty({ pre: [a] }),
+      b = step("b", { inputs: ["b"], pre: [plain], silent: false });`,
     { a: "", b: "" },
   );
   await project.expect("b");
@@ -340,7 +346,8 @@ for (
     ],
     [
       "a duty that it ran tolerated a failure",
-      `duty({ inputs: [] }, async () => { await duty({ nofail: true, silent: true }, (c) => c.run("false")).run(); log("ran"); })`,
+      `duty({ inputs: [] }, async () => { await duty({ nofail: true, silent: true }, (c) => c.run("false")).run();
+        log("ran"); })`,
       "",
     ],
   ]

@@ -97,7 +97,8 @@ Deno.test("a restore leaves what other arguments have added, however many runs a
 
 portableScenario(
   "arguments with outputs of their own do not outdate each other",
-  `${CACHE_PRELUDE} export const go = duty({ params: { os: "linux" }, outputs: ({ os }) => ["dist/" + os], clean: true },
+  `${CACHE_PRELUDE} export const go = duty({ params: { os: "linux" }, outputs: ({ os }) =>
+    ["dist/" + os], clean: true },
     (_, { os }) => put("dist/" + os, os));`,
   [["go go mac", ""], ["go", FRESH], ["go mac", FRESH]],
 );
@@ -106,7 +107,8 @@ for (const where of ["one process", "two processes"]) {
   Deno.test(`a file that a neighbour writes meanwhile, in ${where}, is not the duty's`, async () => {
     await using project = new Project(
       `${CACHE_PRELUDE}
-      export const js = duty({ outputs: ["dist"] }, async () => { log("js"); await appears("dist/css"); put("dist/js"); });
+      export const js = duty({ outputs: ["dist"] }, async () => { log("js"); await appears("dist/css"); put("dist/js");
+        });
       export const css = duty({ outputs: ["dist/css"] }, async () => { await appears("log"); put("dist/css"); });`,
     );
     const commands = where === "one process" ? ["--why -j2 --parallel js css"] : ["--why js", "css"];
@@ -121,7 +123,8 @@ for (const where of ["one process", "two processes"]) {
 unixTest("neither is one that a neighbour writes through a link", async () => {
   await using project = new Project(
     `${CACHE_PRELUDE}
-    export const js = duty({ outputs: ["dist"] }, async () => { log("js"); await appears("dist/css"); put("dist/js"); });
+    export const js = duty({ outputs: ["dist"] }, async () => { log("js"); await appears("dist/css"); put("dist/js");
+      });
     export const css = duty({ outputs: ["public/css"] }, async () => { await appears("log"); put("public/css"); });`,
   );
   await project.setUp("mkdir dist; ln -s dist public");

@@ -58,7 +58,8 @@ portableScenario(
 portableScenario(
   "variables take the type of their key",
   `export const config = { my: { port: 1, on: true, list: [], someText: "" } }; ${SHOW}
-  export const go = duty((ctx) => ctx.run(portable(Deno.env.get("S")), { title: "T", command: "c" })), twice = duty({ pre: [show, show] });`,
+  export const go = duty((ctx) => ctx.run(portable(Deno.env.get("S")), { title: "T", command: "c" })),
+    twice = duty({ pre: [show, show] });`,
   [
     ["show", {
       env: { DUTY_MY_PORT: "2", DUTY_MY_ON: "no", DUTY_MY_LIST: "[1]", DUTY_MY_SOME_TEXT: "3" },
@@ -173,7 +174,8 @@ portableScenario(
   `
   export const config = { envFile: "late.env" };
   const top = Deno.env.get("C");
-  export const go = duty((ctx) => ctx.run(portable("env A", "env B", "env C", "env D", "echo " + top), { capture: "none", silent: true }));`,
+  export const go = duty((ctx) => ctx.run(portable("env A", "env B", "env C", "env D", "echo " + top),
+    { capture: "none", silent: true }));`,
   [
     ["--env-file a.env --env-file b.env go", { env: { A: "real" }, stdout: "real\nb\na\nlate\na\n" }],
     ["--env-file gone.env go", refused("gone.env: file not found")],

@@ -5,7 +5,8 @@ portableScenario(
   "--set gives a key a value of its type, above all else",
   `export const config = { db: { port: 1, someText: "", on: false } };
   export const show = duty((ctx) => console.log(JSON.stringify(ctx.config.db), ctx.config.run.retries));
-  export const docs = collection({ show: duty((ctx) => console.log(ctx.config.theme)) }, { config: { theme: "light" } });`,
+  export const docs = collection({ show: duty((ctx) => console.log(ctx.config.theme)) },
+    { config: { theme: "light" } });`,
   [
     ["--config top.json --set db.port=4 --set db.some-text=1=2 show --set db.on=yes --set run.retries=2", {
       env: { DUTY_DB_PORT: "2" },
@@ -32,7 +33,8 @@ portableScenario(
 portableScenario(
   "a missing envFile is passed over, and a missing --env-file is not",
   `export const config = { envFile: [".env", "other.env"] };
-  export const setup = duty(() => Deno.writeTextFileSync(".env", "A=1")), show = duty(() => console.log(Deno.env.get("A")));`,
+  export const setup = duty(() => Deno.writeTextFileSync(".env", "A=1")),
+    show = duty(() => console.log(Deno.env.get("A")));`,
   [
     ["-l", lines("  setup", "  show")],
     ["--debug setup", { stderr: /passed over the envFile .*other.env, which is not there/ }],
@@ -58,7 +60,8 @@ portableScenario(
 
 portableScenario(
   "YAML's no is false where the default is a boolean",
-  `export const config = { prod: true, country: "" }; export default duty(({ config }) => console.log(config.prod, config.country));`,
+  `export const config = { prod: true, country: "" };
+    export default duty(({ config }) => console.log(config.prod, config.country));`,
   [["", "false no\n"], ["--set prod=true", "true no\n"]],
   { "duty.yaml": "prod: no\ncountry: no" },
 );

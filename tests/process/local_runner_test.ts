@@ -36,7 +36,8 @@ unixTest("a real pty takes any input without an echo, and has a size", async () 
   await using project = new Project(
     `export const go = duty({ pty: true, fallback: false, silent: true }, async (ctx) => {
     const outputOf = async (...call) => log((await ctx.run(...call)).output.trim());
-    for (const stdin of ["", "a b", "a b\\n", "a\\nb", "x".repeat(9000)]) await outputOf("test -t 0 && wc -c", { stdin });
+    for (const stdin of ["", "a b", "a b\\n", "a\\nb", "x".repeat(9000)]) await outputOf("test -t 0 && wc -c",
+      { stdin });
     await outputOf("read word < /dev/tty; echo got $word", { stdin: "secret\\n" });
     await outputOf("stty size", { inStream: false });
     await outputOf("stty size", { watchers: [new Responder({ pattern: /never/, response: "" })] });

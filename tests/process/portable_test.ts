@@ -6,7 +6,8 @@ import { lines, Project } from "../support/project.ts";
 portableScenario(
   "a command's output, variables and exit code come through",
   `export const words = duty((ctx) =>
-    ctx.run(portable("echo a \\"b\\" %PATH% $HOME &", "env X", "exit 3"), { title: "T", command: "c", env: { X: "é" } }));
+    ctx.run(portable("echo a \\"b\\" %PATH% $HOME &", "env X", "exit 3"),
+      { title: "T", command: "c", env: { X: "é" } }));
   export const shell = duty((ctx) => ctx.run("exit 4"));
   export const slow = duty((ctx) => ctx.run(portable("hang"), { title: "T", command: "c", timeout: 0.1 }));`,
   {

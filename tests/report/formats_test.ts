@@ -33,7 +33,8 @@ const DATA = "<red>{{ 7 * 7 }}</red> {% if %} %c %s $& \\n";
 scenario(
   "commands, titles and output are data",
   `const data = ${JSON.stringify(DATA)};
-  export const go = duty((ctx) => ctx.run(() => process.stdout.write(data) && 1, { title: data, command: data, echo: true, echoFormat: "$ {command}" }));`,
+  export const go = duty((ctx) => ctx.run(() =>
+    process.stdout.write(data) && 1, { title: data, command: data, echo: true, echoFormat: "$ {command}" }));`,
   [
     ["go", { code: 1, stdout: lines(`$ ${DATA}`, `✗ ${DATA} (1)`, `  > ${DATA}`, `  ${DATA}`) }],
     [["-f", "custom={{ title }}|{{ output|indent(' ' * 2) }}|<i>{{ '2 * \"x\"' }}</i><p>", "go"], {

@@ -132,7 +132,8 @@ onTerminal(
 
 onTerminal(
   "an interactive script goes on after a Ctrl-C that its program has dealt with, and only then",
-  `export const go = duty({ interactive: true, title: "T" }, "sh repl.sh one; echo on >> log; sleep 600; echo too far >> log");`,
+  `export const go = duty({ interactive: true, title: "T" },
+    "sh repl.sh one; echo on >> log; sleep 600; echo too far >> log");`,
   async (terminal, project) => {
     terminal.start("duty go");
     await terminal.shows(/^one has the terminal$/);
@@ -150,7 +151,8 @@ onTerminal(
 onTerminal(
   "an interactive command's Ctrl-C spares the service and the duty beside it",
   `export const api = duty({ service: /up/, title: "API" }, "echo up; exec sleep 600");
-  export const repl = duty({ interactive: true, title: "REPL", post: [() => Deno.writeTextFileSync("go", "")] }, "sh repl.sh one");
+  export const repl = duty({ interactive: true, title: "REPL", post: [() => Deno.writeTextFileSync("go", "")] },
+    "sh repl.sh one");
   export const served = duty({ pre: [api, repl] }, () => {});
   export const build = duty({ title: "Build" }, "${gate("go")}");`,
   async (terminal, project) => {
@@ -208,7 +210,8 @@ onTerminal(
   `const wreck = "printf '\\\\033[?1049h\\\\033[?25l\\\\033[31mred\\\\n'";
   const killed = (options) => duty(async (ctx) => {
     const stop = new AbortController();
-    const running = ctx.run(wreck + "; stty raw -echo; touch wrecked; exec sleep 600", { ...options, signal: stop.signal });
+    const running = ctx.run(wreck + "; stty raw -echo; touch wrecked; exec sleep 600",
+      { ...options, signal: stop.signal });
     await ctx.run("${gate("wrecked")}; rm wrecked", { silent: true });
     stop.abort();
     await running;

@@ -84,7 +84,8 @@ onTerminal(
 
 onTerminal(
   "a prompt on /dev/tty outlasts all that duty loads beside it, from an empty cache too",
-  `export const asks = duty((ctx) => ctx.run("printf 'Password: ' > /dev/tty; touch asked; read a < /dev/tty", { title: "A" }));
+  `export const asks = duty((ctx) => ctx.run("printf 'Password: ' > /dev/tty; touch asked; read a < /dev/tty",
+    { title: "A" }));
   export const cached = duty({ inputs: ["*.ts"] }, (ctx) => ctx.run(() => 0, { silent: true }));
   export const busy = duty({ silent: true }, async (ctx) => {
     await ctx.run("${gate("asked")}");

@@ -73,7 +73,8 @@ unixTest("no format, stream or message shows a secret, and results keep it", asy
 scenario(
   "a secret is masked where the other stream or maxOutput has cut it",
   `export const split = duty({ secrets: ["TOKEN"] }, (ctx) =>
-    ctx.run("printf top; sleep 0.1; echo note >&2; sleep 0.1; echo secret; exit 1", { hide: true, title: "T", command: "c" }));
+    ctx.run("printf top; sleep 0.1; echo note >&2; sleep 0.1; echo secret; exit 1",
+      { hide: true, title: "T", command: "c" }));
   export const cut = duty({ secrets: ["TOKEN"] }, (ctx) => ctx.run("echo $TOKEN; exit 1", { maxOutput: 7 }));`,
   {
     split: { env: { TOKEN: "topsecret" }, code: 1, stdout: lines("✗ T (1)", "  > c", "  note", "  ***") },
@@ -116,7 +117,8 @@ onTerminal(
 
 unixTest("a secret is masked in whatever quotes console.log puts it, also twice over", async () => {
   await using project = new Project(`export const go = duty({ secrets: ["T_*"] }, () => {
-    for (const t of Object.entries(Deno.env.toObject()).filter(([name]) => /^T_/.test(name)).map(([, value]) => value)) {
+    for (const t of Object.entries(Deno.env.toObject()).filter(([name]) => /^T_/.test(name)).map(([, value]) =>
+      value)) {
       for (const beside of ["", "'", '"', "'\\"\`"]) console.log({ t: t + beside, json: JSON.stringify(t) });
       console.table([{ t }]);
     }
@@ -133,7 +135,8 @@ Deno.test("an error from before the run shows no secret", async () => {
     export const inputs = duty({ params: { t: secret }, inputs: ({ t }) => fail(t) }, () => {});
     export const inner = duty({ secrets: ["TOKEN"], pre: () => fail(Deno.env.get("TOKEN")) });
     export const outer = duty({ pre: [inner] });
-    export const preset = duty({ params: { t: param.string({ secret: true, default: "preset-secret" }) }, pre: ({ t }) => fail(t) });
+    export const preset = duty({ params: { t: param.string({ secret: true, default: "preset-secret" }) },
+      pre: ({ t }) => fail(t) });
     export const above = duty({ pre: [preset] });
     export const count = duty({ params: { n: 0 } }, () => {});`);
   for (const args of ["inputs typed-secret", "outer", "above", "count topsecret", "topsecret"]) {
@@ -143,7 +146,8 @@ Deno.test("an error from before the run shows no secret", async () => {
 
 Deno.test("no graph shows a secret, in whatever way it escapes text", async () => {
   await using project = new Project(`export const plain = duty({ params: { v: "" } }, () => {});
-    export const go = duty({ params: { t: param.string({ secret: true }) }, pre: ({ t }) => [plain.with({ v: t })] });`);
+    export const go = duty({ params: { t: param.string({ secret: true }) }, pre: ({ t }) =>
+      [plain.with({ v: t })] });`);
   for (const flag of ["--graph", "--graph=mermaid", "--graph=json"]) {
     await project.expect([flag, "go", 'Zq<"#&Zq'], { stdout: /^(?![^]*Zq)[^]*\*\*\*/ });
   }

@@ -15,7 +15,8 @@ unixTest("a non-blocking stdout gets each byte once", async () => {
   await using project = new Project(`export const go = duty(async (ctx) => {
     await ctx.run("seq 60000; exit 1", { nofail: true, title: "T", command: "c" });
     await ctx.run("seq 60000; head -c 200000 /dev/zero | tr '\\\\0' x", { hide: false, silent: true });
-    for (let i = 0; i < 400; i++) await ctx.run(() => process.stdout.write("y".repeat(700)), { capture: "none", silent: true });
+    for (let i = 0; i < 400; i++) await ctx.run(() =>
+      process.stdout.write("y".repeat(700)), { capture: "none", silent: true });
     for (let i = 0; i < 30000; i++) console.log(i + 1);
   });`);
   const numbers = (count, indent = "") => Array.from({ length: count }, (_, i) => `${indent}${i + 1}\n`).join("");
@@ -90,9 +91,12 @@ Deno.test("a full disk is an error, and a reader that has gone is none", { ignor
 
 Deno.test("all commands together keep a bounded amount in memory, and lose nothing", { ignore: !isLinux }, async () => {
   await using project = new Project(`export const go = duty({ silent: true }, async (ctx) => {
-    const results = await Promise.all([1, 2, 3, 4, 5, 6].map((n) => ctx.run(\`echo \${n}; yes 0123456789 | head -c 99000000; echo end\`)));
-    console.log(/VmHWM:\\s*(\\d+)/.exec(Deno.readTextFileSync("/proc/self/status"))[1] < 400_000, [...Deno.readDirSync("tmp")]);
-    console.log(results.at(-1).output === "6\\n" + "0123456789\\n".repeat(9e6) + "end\\n", results[0].tail("stdout", 2));
+    const results = await Promise.all([1, 2, 3, 4, 5, 6].map((n) =>
+      ctx.run(\`echo \${n}; yes 0123456789 | head -c 99000000; echo end\`)));
+    console.log(/VmHWM:\\s*(\\d+)/.exec(Deno.readTextFileSync("/proc/self/status"))[1] < 400_000,
+      [...Deno.readDirSync("tmp")]);
+    console.log(results.at(-1).output === "6\\n" + "0123456789\\n".repeat(9e6) + "end\\n",
+      results[0].tail("stdout", 2));
   });`);
   Deno.mkdirSync(project.path("tmp"));
   await project.expect("go", {
@@ -160,7 +164,8 @@ unixTest("after a signal, a clean-up that prints much is not held by a stalled r
 unixTest("an outStream that takes nothing holds up neither a timeout nor a signal", async () => {
   await using project = new Project(`const stuck = (command, timeout) => duty({ silent: true }, (ctx) => {
       ctx.defer(() => log("cleaned"));
-      return ctx.run(command, { timeout, outStream: new WritableStream({ write: () => new Promise(() => log("stuck")) }) });
+      return ctx.run(command, { timeout, outStream: new WritableStream({ write: () =>
+        new Promise(() => log("stuck")) }) });
     });
     export const short = stuck("echo hi", 1), flood = stuck("yes", 1), endless = stuck("echo hi", 0);`);
   const running = project.start("endless");

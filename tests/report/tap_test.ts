@@ -9,7 +9,8 @@ const DUTIES = `
   export const fails = duty((ctx) => { ctx.defer(() => ctx.run("true")); return ctx.run("exit 2"); });
   export const caught = duty(async (ctx) => { await ctx.run("exit 2").catch(() => {}); await ctx.run("true"); });
   export const job = duty((ctx) => ctx.start("exec sleep 600"));
-  export const signalled = duty((ctx) => { Deno.kill(Deno.pid, "SIGTERM"); return new Promise((resolve) => setTimeout(resolve, 60_000)); });
+  export const signalled = duty((ctx) => { Deno.kill(Deno.pid, "SIGTERM");
+    return new Promise((resolve) => setTimeout(resolve, 60_000)); });
   export const bails = duty({ nofail: true }, "printf 'a\\n  Bail out!'; exit 1");
   export const writes = duty(async (ctx) => {
     process.stdout.write("working... ");

@@ -109,7 +109,8 @@ onTerminal(
   "--choose filters as the user types, and asks for what is required",
   `
   export const build = duty("Make it.", () => log("build")), test = duty("Try it.", () => log("test"));
-  export const docs = collection({ build: duty({ params: { to: param.string() } }, (_, { to }) => log("docs " + to)) });`,
+  export const docs = collection({ build: duty({ params: { to: param.string() } }, (_, { to }) =>
+    log("docs " + to)) });`,
   async (terminal, project) => {
     terminal.start("duty --choose");
     await terminal.shows(/^Run:\n> build +Make it.\n {2}test +Try it.\n {2}docs.build$/);

@@ -22,7 +22,8 @@ for (const shell of ["sh", "bash", "zsh", "fish"]) {
   unixTest(`sh keeps any value as text in ${shell}: bare, in quotes, in lists and nested`, async () => {
     await using project = new Project(`const values = ${JSON.stringify(VALUES)};
       export const go = duty({ silent: true, shell: "${shell}", env: { X: "1" } }, async (ctx) => {
-        const each = values.map((v) => sh\`printf '%s\\\\0' \${v} "<\${v}>" '<\${v}>' x\${v}x x$X\${v} "$(printf '%s.' \${v})";\`);
+        const each = values.map((v) =>
+          sh\`printf '%s\\\\0' \${v} "<\${v}>" '<\${v}>' x\${v}x x$X\${v} "$(printf '%s.' \${v})";\`);
         console.log(JSON.stringify((await ctx.run(sh\`\${each} printf '%s\\\\0' \${values}\`)).output.split("\\0")));
       });`);
     const { stdout, stderr } = await project.run("go");

@@ -186,7 +186,8 @@ unixTest(
     await using project = new Project(`
     globalThis.Worker = class extends Worker { constructor(...args) { super(...args); log("worker"); } };
     const { addSignalListener } = Deno;
-    Deno.addSignalListener = (name, listener) => { if (name === "SIGINT") log("main"); addSignalListener(name, listener); };
+    Deno.addSignalListener = (name, listener) => { if (name === "SIGINT") log("main");
+      addSignalListener(name, listener); };
     export const config = { run: { silent: true } };
     export const plain = duty({ pre: [duty({}, "true")] }, "true");
     export const step = duty({ post: [parallel(() => {})] }, "true");
@@ -207,7 +208,7 @@ unixTest("a reader that has stalled does not keep a signal from a run without co
   const done = project.shell(script);
   const row = async (file) =>
     project.exists(file) && (await project.shell(`ps -o state=,comm= -p $(cat ${file})`)).stdout;
-  // `yes` sleeps only once the pipe is full. When duty has reaped the first command, it has the second one's echo to write.
+  // `yes` sleeps only once the pipe is full. Once duty has reaped the first command, it echoes the second.
   await until(async () => /^S.*yes$/m.test(await row("pid")));
   project.write("full");
   await until(async () => await row("first") === "");
@@ -257,9 +258,8 @@ unixTest(
     // Out of the group it misses the signal, as one does that the shell is just about to start.
     await using project = new Project(`
     export const missed = duty({ silent: true }, "setsid sh -c 'echo ready >> log; exec sleep 600'; true");
-    export const trapped = duty({ silent: true }, "trap 'sleep 1.5 && echo cleaned >> log; exit' INT; echo ready >> log; ${
-      gate("never")
-    }");
+    export const trapped = duty({ silent: true },
+      "trap 'sleep 1.5 && echo cleaned >> log; exit' INT; echo ready >> log; ${gate("never")}");
     // Its second command starts after the other duty's own start, which is covered in another way, has been dealt with.
     export const later = duty({ silent: true }, "${gate("seen")}; rm seen", "touch settled; exec sleep 600");`);
     for (const [i, name] of ["missed", "trapped"].entries()) {

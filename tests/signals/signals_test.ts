@@ -13,7 +13,8 @@ echo so far; touch ready; wait`;
 /** A child, a grandchild that ignores signals, one without duty's environment, and an orphan. */
 const family = (options = "{}") =>
   new Project(
-    `export const go = duty((ctx) => { ctx.defer(() => log("cleaned")); return ctx.run("sh family.sh", ${options}); });`,
+    `export const go = duty((ctx) => { ctx.defer(() => log("cleaned")); return ctx.run("sh family.sh", ${options});
+      });`,
     { "family.sh": FAMILY },
   );
 const survivors = (project) => project.read("pids").trim().split("\n").filter(isAlive);
@@ -52,7 +53,8 @@ unixTest("a second SIGINT kills", async () => {
 unixTest("neither nofail, retries nor a catch carries on after Ctrl-C", async () => {
   await using project = new Project(`export const go = duty(async (ctx) => {
     try {
-      await ctx.run("echo try >> log; exec sleep 600", { nofail: true, retries: 5, silent: true }).catch(() => log("caught"));
+      await ctx.run("echo try >> log; exec sleep 600", { nofail: true, retries: 5, silent: true }).catch(() =>
+        log("caught"));
       await ctx.run("echo more >> log");
     } finally {
       await Deno.stat(".");
@@ -76,7 +78,8 @@ for (
     ["awaiting a timer", `log("ready"); await new Promise((done) => setTimeout(done, 600_000));`, {}],
     [
       "awaiting a timer with a clean-up due",
-      `ctx.defer(() => ctx.run("echo cleaned", { capture: "none" })); log("ready"); await new Promise((done) => setTimeout(done, 600_000));`,
+      `ctx.defer(() => ctx.run("echo cleaned", { capture: "none" })); log("ready");
+        await new Promise((done) => setTimeout(done, 600_000));`,
       { stdout: "cleaned\n" },
     ],
   ]

@@ -4,11 +4,12 @@ import { StallClock } from "../../src/store/shared/stall_clock.ts";
 import { assertOutcome, Project, unixTest } from "../support/project.ts";
 import { freePort, until } from "../support/running.ts";
 
-const HUNDRED =
-  `const each = Object.fromEntries(Array.from({ length: 100 }, (_, i) => ["d" + i, duty({ inputs: [] }, () => log(i))]));
+const HUNDRED = `const each = Object.fromEntries(Array.from({ length: 100 }, (_, i) =>
+    ["d" + i, duty({ inputs: [] }, () => log(i))]));
   export const duties = collection(each);
   export const one = duty({ inputs: [] }, () => log("one")), next = duty({ pre: [one] }, () => log("next"));
-  export const serial = duty({ pre: Object.values(each) }), together = duty({ pre: [parallel(...Object.values(each))] });`;
+  export const serial = duty({ pre: Object.values(each) }),
+    together = duty({ pre: [parallel(...Object.values(each))] });`;
 
 const response = (status, body = "", headers = "") =>
   `HTTP/1.1 ${status} X\r\nconnection: close\r\ncontent-length: ${body.length}\r\n${headers}\r\n${body}`;

@@ -193,8 +193,8 @@ withNginx("a token that may only read still reads after an upload is refused", a
   await second.expect("lint build", {
     env: { ...server.writer, DUTY_TASKS_CACHE_TOKEN: READING_TOKEN },
     stdout: lines(SHARED("lib")),
-    stderr:
-      `duty: warning: the shared cache at ${server.url}: it answered 403 (the token may not do this). Nothing more is uploaded\n`,
+    stderr: `duty: warning: the shared cache at ${server.url}: it answered 403 (the token may not do this). ` +
+      "Nothing more is uploaded\n",
   });
 });
 
@@ -236,7 +236,8 @@ withNginx("the token and the secrets reach no output, command, state or blob", a
   await using project = new Project(
     `export const leaky = duty({ inputs: ["dutyfile.ts"], inputEnv: ["*"], secrets: ["KEY"] }, async (ctx) => {
       console.log((await ctx.run("env", { silent: true })).output.includes("DUTY_TASKS_CACHE_TOKEN"));
-      await ctx.run(sh\`echo \${ctx.config.tasks.cacheToken} \${ctx.config.tasks.cacheSecret}\`, { hide: false, silent: true });
+      await ctx.run(sh\`echo \${ctx.config.tasks.cacheToken} \${ctx.config.tasks.cacheSecret}\`,
+        { hide: false, silent: true });
       return [Deno.env.get("KEY"), ctx.config.tasks.cacheToken];
     });`,
   );

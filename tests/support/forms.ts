@@ -10,8 +10,10 @@ import { ANY, assertOutcome, DENO, lines, Project, ROOT, TESTED } from "./projec
 const DUTYFILE = `import { duty as pinned } from "jsr:@x/duty";
 import { basename } from "node:path";
 import { word } from "./local.ts";
-export const clean = pinned("Delete it.", (ctx) => ctx.run(sh\`echo \${word} \${ctx.config.greeting} \${basename("a/b")}\`));
-export const all = duty({ pre: [parallel(clean, (ctx) => ctx.run(() => 0, { silent: true }))], inputs: ["local.ts"] }, (ctx) => ctx.defer(() => {}));
+export const clean = pinned("Delete it.", (ctx) =>
+  ctx.run(sh\`echo \${word} \${ctx.config.greeting} \${basename("a/b")}\`));
+export const all = duty({ pre: [parallel(clean, (ctx) => ctx.run(() => 0, { silent: true }))], inputs: ["local.ts"] },
+  (ctx) => ctx.defer(() => {}));
 export const fail = duty((ctx) => ctx.run("exit 7", { timeout: 600 }));
 export const boom = duty(() => { throw new Error("boom"); });`;
 

@@ -8,7 +8,8 @@ import { causes, watch } from "./support.ts";
 unixTest("a burst, a deletion and a rename-save each cause one run, of what they affect", async () => {
   await using project = new Project(
     `
-    export const code = duty({ inputs: ["src"], outputs: ["out"] }, (ctx) => ctx.run("cat src/* > out; echo code >> log"));
+    export const code = duty({ inputs: ["src"], outputs: ["out"] }, (ctx) =>
+      ctx.run("cat src/* > out; echo code >> log"));
     export const docs = duty({ inputs: ["docs"] }, () => log("docs"));
     export const pack = duty({ inputs: ["out"], pre: [code] }, () => {});`,
     { "src/a": "", "src/b": "", "docs/a": "" },
@@ -76,7 +77,8 @@ unixTest("a missing module is watched, even where git would ignore it", async ()
 
 unixTest("a change during a run is not lost", async () => {
   await using project = new Project(
-    `export const go = duty({ inputs: ["a"] }, (ctx) => ctx.run("cat a >> log; until grep -q 2 a; do sleep 0.01; done"));`,
+    `export const go = duty({ inputs: ["a"] }, (ctx) =>
+      ctx.run("cat a >> log; until grep -q 2 a; do sleep 0.01; done"));`,
     { a: "1\n" },
   );
   const running = project.start("--watch go");
@@ -116,7 +118,8 @@ for (const call of ["start(command, { ready: /listening/ })", "run(command)"]) {
     const { port, url, command, files } = server();
     await using project = new Project(
       `const command = "${command}";
-      export const serve = duty({ inputs: ["a"] }, (ctx) => { log("up"); ctx.defer(() => log("down")); return ctx.${call}; });`,
+      export const serve = duty({ inputs: ["a"] }, (ctx) => { log("up"); ctx.defer(() => log("down"));
+        return ctx.${call}; });`,
       { ...files, a: "" },
     );
     const running = project.start("--watch serve");
