@@ -1,7 +1,7 @@
 import { Interrupted } from "../core/error.ts";
 import { sleep } from "../core/wait.ts";
 import { passToOwnChildren } from "./forwarding.ts";
-import { announceCtrlCOwner } from "./ctrl_c_owner_file.ts";
+import { announceCtrlC } from "./ctrl_c_owner_file.ts";
 import { type ReceivedSignal, receiver } from "./receiver.ts";
 
 /** What signals mean to one invocation: the first asks work to stop, and each later one kills what is running. */
@@ -65,13 +65,13 @@ export class Interrupts {
   }
 
   /** Until it is disposed, the terminal's Ctrl-C is a command's own affair and does not stop the run. */
-  lendCtrlC(): Disposable {
-    if (Interrupts.#ctrlCOwners === 0) announceCtrlCOwner(true);
+  leaveCtrlCToCommand(): Disposable {
+    if (Interrupts.#ctrlCOwners === 0) announceCtrlC("command owns it");
     Interrupts.#ctrlCOwners++;
     const ownership = new DisposableStack();
     ownership.defer(() => {
       Interrupts.#ctrlCOwners--;
-      if (Interrupts.#ctrlCOwners === 0) announceCtrlCOwner(false);
+      if (Interrupts.#ctrlCOwners === 0) announceCtrlC("duty owns it");
     });
     return ownership;
   }
@@ -84,7 +84,7 @@ export class Interrupts {
   }
 
   #receive({ signal, toGroup }: ReceivedSignal): void {
-    if (signal === "SIGINT" && toGroup && Interrupts.#ctrlCOwners > 0) return;
+    if (signal === "SIGINT" && toGroup && Interrupts.#ctrlCOwners > 0) return announceCtrlC("command has had one");
     if (!this.first.aborted) return this.#first.abort(new Interrupted(signal, toGroup));
     // A closing terminal sends SIGHUP more than once, and nobody is there to insist.
     if (signal === "SIGHUP") return;

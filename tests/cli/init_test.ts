@@ -1,6 +1,6 @@
 import { assert, assertEquals, assertMatch, assertNotMatch } from "@std/assert";
 import { join } from "@std/path";
-import { ANY, assertOutcome, DENO, Project, refused, ROOT, unixTest } from "../support/project.ts";
+import { ANY, assertOutcome, DENO, Project, refused, TESTED, unixTest } from "../support/project.ts";
 
 const json = JSON.stringify;
 
@@ -16,7 +16,7 @@ async function namesIn(project) {
 }
 
 async function assertTypeChecks(project) {
-  const config = join(ROOT, "deno.json");
+  const config = join(TESTED, "deno.json");
   assertOutcome(await project.spawn([DENO, "check", "-q", "-c", config, "dutyfile.ts"]).done, {});
 }
 

@@ -184,7 +184,7 @@ scenario(
     prints: { code: 1, stdout: lines("✗ T (1)", "  > c", "  a { b: 1 }", "  c", "  d", "  e") },
     "prints -c stderr": { code: 1, stdout: lines("✗ T (1)", "  > c", "  c", "  d") },
     "prints -c none": { code: 1, stdout: lines("a { b: 1 }", "e", "✗ T (1)"), stderr: "c\nd\n" },
-    throws: { code: 1, stdout: /^✗ T \(1\)\n {2}> c\n {2}Error: inner\n {6}at dutyfile.ts:15:\d+\n$/ },
+    throws: { code: 1, stdout: /^✗ T \(1\)\n {2}> c\n {2}Error: inner\n {6}at dutyfile.ts:16:\d+\n$/ },
     placed: lines("file a", "true undefined"),
   },
   { "sub/file": "" },

@@ -91,3 +91,20 @@ unixTest("a script's unfinished line is still there after its first run()", asyn
   terminal.start("duty");
   assertEquals(await terminal.finish(), "Building... done\nexit 0");
 }, ["tmux"]);
+
+unixTest("a watcher that hears of a command's Ctrl-C only after the command has ended goes on", async () => {
+  await using project = new Project(REPL, FILES);
+  using terminal = await Terminal.open(project);
+  terminal.start("sh -c 'echo $$ > .pid; exec duty --watch go'");
+  await until(() => project.log.length === 1);
+  const watcher = Number(project.read(".pid"));
+  Deno.kill(watcher, "SIGSTOP");
+  terminal.press("C-c");
+  await until(() => project.log.length === 2);
+  project.write("go");
+  await until(() => project.log.includes("after"));
+  Deno.kill(watcher, "SIGCONT");
+  await terminal.shows(/watching for changes/);
+  terminal.press("C-c");
+  assertMatch(await terminal.finish(), /exit 130$/);
+}, ["tmux"]);

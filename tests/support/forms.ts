@@ -33,7 +33,7 @@ export async function checkPlainProject(command, env = {}, name = "@x/duty") {
   await project.expect("-s all", { env });
   await project.expect("all", { env, stdout: /✓ all: up to date\n$/ });
   await project.expect("fail", { env: { ...env, FORCE_COLOR: "1" }, code: 7, stdout: /\[31m✗.* \(7\)\n$/ });
-  await project.expect("boom", { env, code: 1, stderr: /^duty: boom: Error: boom\n {4}at dutyfile.ts:8:\d+\n$/ });
+  await project.expect("boom", { env, code: 1, stderr: /^duty: boom: Error: boom\n {4}at dutyfile.ts:10:\d+\n$/ });
   const watching = project.start("--watch clean", { env });
   await watching.prints("watching for changes");
   project.write("local.ts", 'export const word = "edited";');

@@ -1,5 +1,6 @@
 import { assertEquals, assertMatch } from "@std/assert";
 import { dirname, fromFileUrl, join, resolve } from "@std/path";
+import { rm } from "node:fs/promises";
 import { Running } from "./running.ts";
 
 export const ROOT = fromFileUrl(new URL("../..", import.meta.url)).replace(/[\\/]$/, "");
@@ -123,7 +124,8 @@ export class Project {
 
   async [Symbol.asyncDispose]() {
     for (const running of this.#started) await running.kill();
-    await Deno.remove(this.root, { recursive: true });
+    // A shell whose terminal has just closed may still be writing its history.
+    await rm(this.root, { recursive: true, maxRetries: 5 });
   }
 }
 

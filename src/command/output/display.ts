@@ -99,7 +99,7 @@ export class CommandDisplay implements Disposable {
     this.#hasTerminal = true;
     // A Ctrl-C from before this moment is duty's.
     while (interrupts.isBehind) await interrupts.catchUp();
-    if (terminal.isPresent) this.#held.use(interrupts.lendCtrlC());
+    if (terminal.isPresent) this.#held.use(interrupts.leaveCtrlCToCommand());
   }
 
   async #showProgress(): Promise<void> {
