@@ -42,6 +42,10 @@ export class Loader {
   }
 
   async load(options: Options): Promise<Project> {
+    // git gives GIT_EXEC_PATH to all that it starts. Without it, GIT_DIR is the user's own choice.
+    if (this.start.env.GIT_DIR && this.start.env.GIT_EXEC_PATH) {
+      (await import("../workspace/git/hook_variables.ts")).dropHookLocation(this.start.cwd);
+    }
     const project = await this.#loadNearest(options);
     for (const value of project.credentials) if (value) this.reporter.hideSecret(value, { isWithheld: true });
     return project;

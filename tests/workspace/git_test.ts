@@ -44,6 +44,17 @@ unixTest(
   },
 );
 
+unixTest("in the hook of a worktree, a command's git knows its folder and what is being committed", async () => {
+  await using repo = await Monorepo.onBranch({
+    more: 'export const staged = duty({ workdir: "libs/ui" }, "git diff --cached --name-only --relative > ../../log");',
+  });
+  await repo.git("worktree add -q tree.tmp -b topic");
+  repo.write(".git/hooks/pre-commit", `#!/bin/sh\n${sh`${repo.command}`} -s staged`);
+  for (const member of ["ui", "core"]) repo.write(`tree.tmp/libs/${member}/src`, "new");
+  await repo.git("-C tree.tmp commit -qam next");
+  assertEquals(repo.read("tree.tmp/log"), "src\n");
+});
+
 unixTest("git's settings, and marks in its index, change no answer", async () => {
   await using repo = await Monorepo.onBranch();
   const settings = ["diff.autoRefreshIndex false", "diff.renames copies", "diff.relative true", "color.ui always"];
