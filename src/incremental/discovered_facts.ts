@@ -11,6 +11,7 @@ import { isWithin, relative, resolve } from "../core/path.ts";
 import { calledBy } from "../journal/conclusions.ts";
 import type { Journal } from "../journal/journal.ts";
 import type { Task } from "../plan/task.ts";
+import { envFactsOf } from "./env_facts.ts";
 import type { MemberFiles } from "./member_files.ts";
 import type { Outcome, Outcomes } from "./outcomes.ts";
 import type { IncrementalSetup } from "./setup.ts";
@@ -95,7 +96,8 @@ export class DiscoveredFacts {
       case "member": {
         const member = namespaceNamed(probe.namespace).member!;
         const groups = Object.values(memberFiles.groupsOf(member, [])).flat();
-        return hashText(textOfFacts(memberFiles.manifestsOf(member)) + await digestOfGroups(groups));
+        const own = { ...memberFiles.manifestsOf(member), ...envFactsOf(member, cache.root) };
+        return hashText(textOfFacts(own) + await digestOfGroups(groups));
       }
       case "inputs":
       case "outputs": {

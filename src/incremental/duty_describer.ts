@@ -54,7 +54,8 @@ export class DutyDescriber {
         ...this.#taskFacts.of(journal, options, context.folder.path),
         ...code.facts,
       },
-      passedOn: () => member ? { ...this.#memberFiles.manifestsOf(member), ...envFactsOf(task, this.cache.root) } : {},
+      passedOn: () =>
+        member ? { ...this.#memberFiles.manifestsOf(member), ...envFactsOf(member, this.cache.root, task) } : {},
       groups: member ? this.#memberFiles.groupsOf(member, trusted) : {},
       upstream: before.map((run) => ({ name: run.task.name, result: this.#resultOf(run) })).sort(byName),
       tracesCauses: member !== undefined,

@@ -2,10 +2,13 @@
 import { attempt } from "../core/error.ts";
 import { entriesOf, fromFileUrl, resolve, toFileUrl, upward } from "../core/path.ts";
 import { absoluteMap, targetsOf } from "../runtime/import_map.ts";
+import { importsByPattern } from "../runtime/imports.ts";
 import { exactImports, JSX_PRAGMA } from "../runtime/lexed_imports.ts";
 import { type PackageFolder, tableIn } from "./manifests.ts";
 
-const MODULE = /\.[cm]?[jt]sx?$/;
+const MODULE = /\.([cm]?[jt]sx?|vue|svelte|astro)$/;
+/** Code inside markup, which the lexer would misread. */
+const COMPONENT = /\.(vue|svelte|astro)$/;
 const TYPES_DIRECTIVE = /^\s*\/\/+\s*(?:@(?:ts|ts-self|deno)-types|<reference\s+(?:path|types))\s*=\s*["']([^"'\n]+)/gm;
 const PACKAGE = /^(?:(?:jsr|npm):\/?)?((?:@[^/@]+\/)?[^/@:]+)(?:[/@]|$)/;
 
@@ -52,6 +55,7 @@ function modulesIn(folder: string, others: ReadonlySet<string>, isShallow = fals
 
 function specifiersIn(module: string, jsxSource: unknown): string[] {
   const text = attempt(() => Deno.readTextFileSync(module)) ?? "";
+  if (COMPONENT.test(module)) return [...importsByPattern(text, module).specifiers];
   const { specifiers, mentions } = exactImports(text, module);
   const types = [...text.matchAll(TYPES_DIRECTIVE)].map(([, specifier]) => specifier);
   const hasRuntime = jsxSource && module.endsWith("x") && !JSX_PRAGMA.test(text);

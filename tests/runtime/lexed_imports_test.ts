@@ -1,5 +1,7 @@
 import { assertEquals } from "@std/assert";
 import { exactImports } from "../../src/runtime/lexed_imports.ts";
+import { importsOf } from "../../src/workspace/deno_imports.ts";
+import { readPackageFolder } from "../../src/workspace/manifests.ts";
 import { Project } from "../support/project.ts";
 import { Random } from "../support/random.ts";
 
@@ -76,4 +78,16 @@ Deno.test("what a command imports is no code of the dutyfile, and a module that 
   await project.expect("--why build", { stdout: "✓ build: up to date\n" });
   project.write("more.ts", 'export const f = (a) => a as Array<1> / 2 + import("./more.ts");');
   await project.expect("--why build", { stdout: /the imports of more.ts cannot be read/ });
+});
+
+Deno.test("a Deno member's edges come from its code, whatever its strings and comments look like", async () => {
+  await using project = new Project(undefined, {
+    "deno.json": "{}",
+    "a.ts": 'const glob = `\n/*`; await import("@a/one"); /* import "@a/no" */ const text = \'import "@a/no"\';',
+    "b.ts": 'import // Why\n "@a/two"; import(`@a/three/${name}`);',
+    "c.svelte": `<p>Don't</p><script>import "@a/four";</script>`,
+  });
+  const member = readPackageFolder(project.root, project.root);
+  const targets = importsOf(member, member, new Set()).map(({ target }) => target);
+  assertEquals(targets, ["@a/one", "@a/two", "@a/three", "@a/four"]);
 });

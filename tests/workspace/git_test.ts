@@ -203,3 +203,14 @@ Deno.test("no text in a dutyfile cuts a member off from its workspace", async ()
   );
   assertEquals(await repo.ran("name", { cwd: "libs/ui" }), "ui.name");
 });
+
+Deno.test("a duty that runs a member's from code depends on that member's env files", async () => {
+  await using repo = new Monorepo({
+    more: `import { lint } from "./apps/docs/dutyfile.ts";
+      export const all = duty({ inputs: ["package.json"] }, async () => { log("all"); await lint.run(); });`,
+    files: { "apps/docs/dutyfile.ts": `${PRELUDE} export const lint = duty({ inputs: ["src"] }, () => {});` },
+  });
+  assertEquals([await repo.ran("all"), await repo.ran("all")], ["all", ""]);
+  repo.write("apps/docs/.env", "A=1");
+  assertEquals(await repo.ran("all"), "all");
+});
