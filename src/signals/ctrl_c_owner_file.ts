@@ -14,18 +14,19 @@ export function announceCtrlC(event: keyof typeof SIGNS): void {
 export class CtrlCOwnerFile implements Disposable {
   /** Without a temporary folder all still works, except that Ctrl-C always ends the watching. */
   readonly #path = attempt(() => Deno.makeTempFileSync({ prefix: "duty-" }));
-  #received = 0;
 
   /** The variables that the run needs. */
   get env(): Record<string, string> {
     return this.#path ? { [VARIABLE]: this.#path } : {};
   }
 
-  /** Call once for each Ctrl-C. Says whether it was a command's, which may have ended before this process heard of it. */
-  receive(): boolean {
+  /**
+   * Whether a Ctrl-C may be a command's, which can have ended before this process hears of it. The run's exit code then
+   * tells whether it was.
+   */
+  get mayBeCommands(): boolean {
     const signs = attempt(() => Deno.readTextFileSync(this.#path!)) ?? "";
-    const hadByCommands = signs.split(SIGNS["command has had one"]).length - 1;
-    return ++this.#received <= hadByCommands || (signs !== "" && !signs.endsWith(SIGNS["duty owns it"]));
+    return signs.endsWith(SIGNS["command owns it"]) || signs.includes(SIGNS["command has had one"]);
   }
 
   [Symbol.dispose](): void {

@@ -54,7 +54,7 @@ export class Relay {
   #receive({ signal, toGroup }: ReceivedSignal): void {
     const interrupted = new Interrupted(signal, toGroup);
     if (!toGroup) this.signal(signal);
-    if (signal === "SIGINT" && toGroup && this.#ownerFile?.receive()) this.#commandsCtrlC = interrupted;
+    if (signal === "SIGINT" && toGroup && this.#ownerFile?.mayBeCommands) this.#commandsCtrlC = interrupted;
     else this.#interrupted.abort(interrupted);
   }
 
