@@ -90,9 +90,9 @@ function webWorker(onSignal: OnSignal): Instruct {
 /** It does neither, and so suits a script, but takes four times as long. */
 function nodeWorker(onSignal: OnSignal): Instruct {
   const { Worker } = globalThis.process.getBuiltinModule("node:worker_threads");
-  const port = `const port = require("node:worker_threads").parentPort;`;
-  const code = `port.on("message", ${listenerSource()}((signal) => port.postMessage(signal)));`;
-  const worker = new Worker(port + code, { eval: true });
+  const code = `const port = require("node:worker_threads").parentPort;
+    port.on("message", ${listenerSource()}((signal) => port.postMessage(signal)));`;
+  const worker = new Worker(/* untracked */ code, { eval: true });
   worker.on("message", onSignal);
   worker.unref();
   return (instruction) => worker.postMessage(instruction);
