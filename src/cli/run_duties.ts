@@ -141,9 +141,13 @@ async function taskFor(entry: Entry, call: NamedDuty, planner: Planner, reporter
   return planner.plan(duty, args, namespace);
 }
 
-function whyNone({ choice, home }: CommandLine): string {
+function whyNone({ choice, home, project }: CommandLine): string {
   if (home.member) return `neither ${home.member.name} nor what it depends on has this duty`;
-  return `no ${choice ? "chosen " : ""}member has this duty`;
+  const missing = project.registry.namespaces.flatMap(({ workspace }) =>
+    workspace?.missingScripts.filter((name) => !workspace.dutyNames.has(kebab(name))) ?? []
+  );
+  const cause = missing.length > 0 ? `. None has a script ${missing.map((name) => show(name)).join(" or ")}` : "";
+  return `no ${choice ? "chosen " : ""}member has this duty${cause}`;
 }
 
 /** In `duty test -k release`, `release` is run as a duty, which is seldom what was meant. */

@@ -36,7 +36,7 @@ export type DefineMember = (pkg: Package) => MemberDuties | undefined | Promise<
 export interface WorkspaceOptions {
   /** Globs of the members' folders, in place of those that a manifest lists. They need no manifest of their own. */
   members?: readonly string[];
-  /** For a member, further members that it depends on. `!name` drops a dependency that its manifest has. */
+  /** For a member, further members that it depends on. `!name` drops a dependency that it has. `.` is the root. */
   dependsOn?: Readonly<Record<string, readonly string[]>>;
   /**
    * Globs of the files that every member depends on. By default they are the files directly in the workspace's folder

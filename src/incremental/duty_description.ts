@@ -1,5 +1,5 @@
 import type { DutyResult } from "./duty_result.ts";
-import type { FileGroup } from "../store/file_group.ts";
+import type { Groups } from "../store/group_tree.ts";
 import type { FolderGlobs } from "../files/folder_globs.ts";
 import type { Facts } from "../store/record.ts";
 import type { OutputRules } from "../store/restore.ts";
@@ -17,7 +17,7 @@ export interface DutyDescription extends OutputRules {
   /** Facts that the duties after it depend on too. They are asked for again after a run. */
   passedOn(): Facts;
   /** Files that other duties depend on too. Each list makes one fact, with the name that it has here. */
-  readonly groups: Readonly<Record<string, readonly FileGroup[]>>;
+  readonly groups: Readonly<Record<string, Groups>>;
   /** The incremental duties that came before it. */
   readonly upstream: readonly { readonly name: string; readonly result: DutyResult }[];
   /** Whether a reason that names one of those goes on to say what made that one run. */

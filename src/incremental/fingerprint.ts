@@ -2,6 +2,7 @@ import { join } from "../core/path.ts";
 import type { Cache } from "../store/cache.ts";
 import type { DutyDescription } from "./duty_description.ts";
 import { digestOfGroups, type FileGroup, preciseTime } from "../store/file_group.ts";
+import { leavesOf } from "../store/group_tree.ts";
 import { stampOf } from "../files/file_info.ts";
 import type { FileSet } from "../files/file_set.ts";
 import type { FoundFiles } from "../files/found_files.ts";
@@ -58,7 +59,9 @@ export class Fingerprint {
     const differs = (name: string) => this.facts[name] !== earlier.facts[name];
     const fact = Object.keys(this.facts).find(differs) ?? Object.keys(earlier.facts).find(differs);
     if (fact === undefined) return undefined;
-    const inGroup = this.description.groups[fact]?.values().map((group) => this.#changeIn(group, earlier.time)).find(
+    const inGroup = leavesOf(this.description.groups[fact] ?? []).values().map((group) =>
+      this.#changeIn(group, earlier.time)
+    ).find(
       Boolean,
     );
     if (inGroup) return direct(inGroup);
@@ -73,7 +76,7 @@ export class Fingerprint {
    */
   watch(): () => Promise<string | undefined> {
     const { cache, description } = this;
-    const groups = Object.values(description.groups).flat().map(({ files }) => files);
+    const groups = leavesOf(Object.values(description.groups).flat()).map(({ files }) => files);
     const sets = [this.inputFiles, ...groups, ...description.upstream.map(({ result }) => result.outputs)];
     const seen = sets.map((files) => files.find());
     return async () => {

@@ -7,48 +7,133 @@ import { hashText } from "../files/hash.ts";
 import { parentsOf } from "../store/output_paths.ts";
 import type { Facts } from "../store/record.ts";
 import { readOrEmpty } from "../store/state.ts";
-import { isWithin, join, resolve, stat } from "../core/path.ts";
-import type { Member } from "../define/member.ts";
+import { isWithin, join, relative, resolve, stat } from "../core/path.ts";
+import { foldGraph } from "../core/fold_graph.ts";
+import type { FileOwner, Member } from "../define/member.ts";
 import type { Task } from "../plan/task.ts";
+import { type Groups, GroupTree } from "../store/group_tree.ts";
+import { offersOnlyResults } from "./offered_results.ts";
+
+/** The files of one owner, or of all in a cycle, and of all that they lead to. */
+interface Branch {
+  readonly tree: GroupTree;
+  /** The same, less the own files of `member`, for which its duties have `inputs`. */
+  seenFrom(member: Member): Groups;
+}
 
 export class MemberFiles {
-  readonly #ofDependencies = new Map<Member, FileGroup>();
+  readonly #groups = new Map<FileOwner, FileGroup>();
+  readonly #listers = new Map<FileOwner, () => Promise<readonly string[]>>();
+  readonly #sourcesOf = foldGraph<FileOwner, Branch>(
+    ({ dependencies, reads }) => [...dependencies, ...reads],
+    (owners, branchOf) =>
+      this.#branchOf(owners, ({ dependencies, reads }) => [...dependencies, ...reads].map((it) => branchOf(it)?.tree)),
+  );
+  /** By the members that came before. Duties with the same ones share their trees. */
+  readonly #folds = new Map<string, (member: Member) => Branch>();
 
   constructor(private readonly cache: Cache, private readonly activity: () => number) {}
 
   /**
-   * `upstream` are the incremental duties that came just before. Such a duty's result stands for its member,
-   * and for all that this one depends on. Every other dependency counts with all its files.
+   * `upstream` are the incremental duties that came just before. The result of each stands for all that its member
+   * depends on, and for that member's own files only if it offers nothing else.
    */
   groupsOf(member: Member, upstream: readonly Task[]): DutyDescription["groups"] {
-    const covered = new Set(upstream.map((task) => task.member));
     const { cache } = this;
     const shared = () => inputsAt(cache.root, () => member.workspace.sharedFiles());
+    const before = Map.groupBy(upstream, (task) => task.member);
+    const ofRoot = seenFrom(member, member.workspace.reads.map(this.#sourcesOf));
     return {
-      "the workspace's inputs": [cache.group("the workspace's inputs", shared)],
-      "the files of its dependencies": uncoveredDependencies(member, covered).map((other) => this.#groupOf(other)),
+      "the workspace's inputs": [cache.group("the workspace's inputs", shared), ...ofRoot],
+      "the files of its dependencies": before.has(member) ? [] : this.#ofDependencies(member, before),
     };
   }
 
   /** They are small, so to read them is quicker than to keep their stamps. */
-  manifestsOf({ name, manifests }: Member): Facts {
+  manifestsOf({ name, manifests, scriptSettings }: Member): Facts {
     const digestOf = (path: string) => hashText(readOrEmpty(join(this.cache.root, path)));
-    return Object.fromEntries(manifests.map((path) => [`the manifest of ${name}, ${path},`, digestOf(path)]));
+    return {
+      ...Object.fromEntries(manifests.map((path) => [`the manifest of ${name}, ${path},`, digestOf(path)])),
+      ...scriptSettings && { "the package manager or a setting of it": hashText(scriptSettings) },
+    };
   }
 
-  #groupOf(member: Member): FileGroup {
-    if (!this.#ofDependencies.has(member)) {
-      const source = () => inputsAt(this.cache.root, this.#listerOf(member), member.folder);
-      this.#ofDependencies.set(member, this.cache.group(`dependency ${member.name}`, source));
+  #ofDependencies(member: Member, before: ReadonlyMap<Member | undefined, readonly Task[]>): Groups {
+    const ran = new Map<Member, boolean>();
+    for (const [other, tasks] of before) if (other) ran.set(other, offersOnlyResults(other, tasks));
+    const key = [...ran].map(([{ folder }, isCovered]) => `${folder} ${isCovered}`).sort().join("\0");
+    if (!this.#folds.has(key)) this.#folds.set(key, this.#foldUpTo(ran));
+    const uncovered = member.dependencies.filter((other) => !ran.get(other));
+    return seenFrom(member, [...uncovered.map(this.#folds.get(key)!), ...member.reads.map(this.#sourcesOf)]);
+  }
+
+  /** It stops at the members that `ran`, and leaves out those whose results are all that they offer. */
+  #foldUpTo(ran: ReadonlyMap<Member, boolean>): (member: Member) => Branch {
+    const next = (member: Member) => ran.has(member) ? [] : member.dependencies.filter((other) => !ran.get(other));
+    return foldGraph<Member, Branch>(next, (members, branchOf) =>
+      this.#branchOf(members, (member) => {
+        if (ran.has(member)) return [];
+        const further = [...next(member).map(branchOf), ...member.reads.map(this.#sourcesOf)];
+        // In a cycle, the duty that asks may be the one that builds them.
+        return [members.length === 1 ? this.#builtFilesOf(member) : undefined, ...further.map((it) => it?.tree)];
+      }));
+  }
+
+  #branchOf<Owner extends FileOwner>(
+    owners: readonly Owner[],
+    beyond: (owner: Owner) => readonly (FileGroup | GroupTree | undefined)[],
+  ): Branch {
+    const { view } = this.cache;
+    const sorted = owners.toSorted(byName);
+    const positions = new Map<FileOwner, number>(sorted.map((owner, i) => [owner, i]));
+    const own = GroupTree.balanced(view, sorted.map((owner) => this.#groupOf(owner)));
+    const further = new GroupTree(view, [...new Set(sorted.flatMap(beyond))].filter((part) => part !== undefined));
+    const tree = new GroupTree(view, [own, further]);
+    return {
+      tree,
+      seenFrom: (member) =>
+        positions.has(member) ? [...own.without(positions.get(member)!, sorted.length), further] : [tree],
+    };
+  }
+
+  #groupOf(owner: FileOwner): FileGroup {
+    if (!this.#groups.has(owner)) {
+      const source = () => inputsAt(this.cache.root, this.#listerOf(owner), owner.folder);
+      this.#groups.set(
+        owner,
+        this.cache.group(
+          `dependency ${owner.name}`,
+          source,
+          `${relative(this.cache.root, owner.folder)} ${owner.name}`,
+        ),
+      );
     }
-    return this.#ofDependencies.get(member)!;
+    return this.#groups.get(owner)!;
+  }
+
+  /** What a member offers from folders that git ignores. Without a duty of it before, others read that as it lies. */
+  #builtFilesOf(member: Member): FileGroup | undefined {
+    const { cache } = this;
+    const tops = member.entryPoints.paths.map((path) => relative(member.folder, path).split("/")[0])
+      .filter((name) => !/^\.*$|\*|^node_modules$/.test(name))
+      .map((name) => relative(cache.root, join(member.folder, name)));
+    if (tops.length === 0) return undefined;
+    return cache.group(`the build of ${member.name}`, () => {
+      const listFiles = this.#listerOf(member);
+      const list = async () => {
+        const files = await listFiles();
+        return [...new Set(tops)].filter((top) => !files.some((file) => file === top || file.startsWith(`${top}/`)));
+      };
+      return inputsAt(cache.root, list, member.folder);
+    });
   }
 
   /** A list takes a call of git, so it is made again only when one of its folders has gained or lost an entry. */
-  #listerOf(member: Member): () => Promise<readonly string[]> {
+  #listerOf(member: FileOwner): () => Promise<readonly string[]> {
+    if (this.#listers.has(member)) return this.#listers.get(member)!;
     let known: { paths: string[]; folders: Set<string>; times: string } | undefined;
     const timesOf = (folders: Set<string>) => [...folders].map((folder) => stat(folder)?.mtime?.getTime()).join();
-    return async () => {
+    const list = async () => {
       if (known && known.times === timesOf(known.folders)) return known.paths;
       const paths = [...new Set([...await member.files(this.activity()), ...member.manifests])];
       const parents = [...new Set(paths.flatMap(parentsOf))].map((parent) => resolve(this.cache.root, parent));
@@ -56,12 +141,15 @@ export class MemberFiles {
       known = { paths, folders, times: timesOf(folders) };
       return paths;
     };
+    this.#listers.set(member, list);
+    return list;
   }
 }
 
-function uncoveredDependencies(member: Member, covered: ReadonlySet<Member | undefined>): Member[] {
-  if (covered.has(member)) return [];
-  const found = new Set([member]);
-  for (const { dependencies } of found) for (const other of dependencies) if (!covered.has(other)) found.add(other);
-  return [...found].slice(1);
+function seenFrom(member: Member, branches: readonly Branch[]): Groups {
+  return [...new Set(branches)].flatMap((branch) => branch.seenFrom(member));
+}
+
+function byName(a: FileOwner, b: FileOwner): number {
+  return a.name < b.name ? -1 : 1;
 }

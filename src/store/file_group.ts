@@ -77,7 +77,7 @@ export class FileGroup {
 }
 
 /** The groups' digests, in one. */
-export async function digestOfGroups(groups: readonly FileGroup[]): Promise<string> {
+export async function digestOfGroups(groups: readonly Pick<FileGroup, "knownDigest" | "digest">[]): Promise<string> {
   const digests = [];
   for (const group of groups) digests.push(group.knownDigest ?? await group.digest());
   return digests.length <= 1 ? digests.join() : await hashBytes(Uint8Array.fromHex(digests.join("")));

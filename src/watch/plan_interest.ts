@@ -1,10 +1,11 @@
 // What a run tells `--watch` to look at, once it has its plan.
-import { resolve } from "../core/path.ts";
-import type { Member, Workspace } from "../define/member.ts";
+import { resolve, stat } from "../core/path.ts";
+import type { FileOwner, Member, Workspace } from "../define/member.ts";
 import { reachable, type Task, type TaskFiles, ungrouped } from "../plan/task.ts";
 import { modulesOf } from "../runtime/module_resolver.ts";
 import type { Project } from "../load/project.ts";
-import { reachedFrom } from "../workspace/choose/related.ts";
+import { offersOnlyResults } from "../incremental/offered_results.ts";
+import { isMember, reachedFrom } from "../workspace/choose/related.ts";
 import { combine, type DeclaredFiles, type Interest } from "./interest.ts";
 
 export async function interestOf(roots: readonly Task[], project: Project): Promise<Interest> {
@@ -20,7 +21,10 @@ export async function interestOf(roots: readonly Task[], project: Project): Prom
   const shared = await Promise.all([...inUse].map((workspace) => workspace.sharedFiles()));
   const members = new Set(tasks.flatMap(({ member }) => member ? [member, ...dependenciesOf(member)] : []));
   const envFiles = [...members].flatMap((member) => member.envFiles());
+  const read = new Set([...inUse, ...members].flatMap(({ reads }) => reads));
+  for (const { dependencies, reads } of read) for (const other of [...dependencies, ...reads]) read.add(other);
   return combine(
+    ...[...read].map(allFilesOf),
     { files: envFiles.map((path) => resolve(registry.folder, path)) },
     { declared: declaredBy(tasks), files: [...files, ...missingFiles, ...modulesOf(source).local.keys()] },
     { wholeFolders: [...undeclared, ...tasks.flatMap(undeclaredDependencies).map(({ folder }) => folder)] },
@@ -37,12 +41,19 @@ function mayReadAnything({ body, inputs, pre, post }: Task): boolean {
   return hasCode && !inputs;
 }
 
-/** Of the members that a duty with inputs depends on, those for which no duty before it says which files matter. */
+/** Of the members that a duty with inputs depends on, those that offer more than what the duties before it make. */
 function undeclaredDependencies(task: Task): Member[] {
   if (!task.member || !task.inputs) return [];
   const before = reachable([task], ({ pre }) => pre);
-  const declaring = new Set(before.values().filter(({ inputs }) => inputs).map(({ member }) => member));
-  return dependenciesOf(task.member).filter((member) => !declaring.has(member));
+  const declaring = Map.groupBy(before.values().filter(({ inputs }) => inputs), ({ member }) => member);
+  return dependenciesOf(task.member).filter((member) => !offersOnlyResults(member, declaring.get(member) ?? []));
+}
+
+function allFilesOf(owner: FileOwner): Partial<Interest> {
+  const { folder } = owner;
+  if (isMember(owner)) return { wholeFolders: [folder] };
+  if (!stat(folder)?.isDirectory) return { files: [folder] };
+  return { declared: [{ folder, inputs: ["**", "!**/node_modules"], outputs: [] }] };
 }
 
 /** Direct or not. */

@@ -58,11 +58,16 @@ async function definedDuties(member: FoundMember, call: WorkspaceCall): Promise<
   return duties;
 }
 
-function packageOf({ name, source, dependencies }: FoundMember, { folder: root, DutyClass }: WorkspaceCall): Package {
+function packageOf(
+  { name, source, dependencies, workspace }: FoundMember,
+  { folder: root, DutyClass }: WorkspaceCall,
+): Package {
   const script = (script: string, options: DutyOptions = {}) => {
     checkValue("the name of a script", script, STRING);
     checkValue("options", options, OBJECT);
-    return scriptDuty({ member: source, root, DutyClass }, script, options);
+    const duty = scriptDuty({ member: source, scripts: workspace.scripts, DutyClass }, script, options);
+    workspace.askedScripts.set(script, workspace.askedScripts.get(script) || !!duty);
+    return duty;
   };
   return {
     name,

@@ -35,7 +35,7 @@ export class MemberFiles {
 
   async #list(folder: string): Promise<string[]> {
     const prefix = relative(this.loading.project, folder);
-    const names = await unignoredFiles(folder, { warn: this.loading.warn });
+    const names = await unignoredFiles(folder, { top: this.loading.project, warn: this.loading.warn });
     return names.map((name) => pathIn(prefix, name));
   }
 

@@ -11,7 +11,9 @@ export function memberNames(folders: readonly PackageFolder[]): string[] {
   const long = folders.map((it) => packageNameOf(it) ?? (it.path || "root"));
   const short = long.map((name) => spelled(name.slice(name.lastIndexOf("/") + 1)));
   const counts = Map.groupBy(short, String);
-  const names = short.map((name, i) => counts.get(name)!.length > 1 ? spelled(long[i]) : name);
+  const unscoped = short.map((name, i) => counts.get(name)!.length > 1 ? spelled(long[i]) : name);
+  const alike = Map.groupBy(unscoped, String);
+  const names = unscoped.map((name, i) => alike.get(name)!.length > 1 ? spelledOut(long[i]) : name);
 
   for (const [name, twins] of Map.groupBy(folders, (_, i) => names[i])) {
     if (twins.length === 1) continue;
@@ -21,6 +23,11 @@ export function memberNames(folders: readonly PackageFolder[]): string[] {
     );
   }
   return names;
+}
+
+/** Tells `lodash.get` and `lodash_get` from `lodash-get`. */
+function spelledOut(name: string): string {
+  return spelled(name.replaceAll(".", "-dot-").replaceAll("_", "-underscore-"));
 }
 
 /** A dot would divide the name into namespaces, and a space into words. */

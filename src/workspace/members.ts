@@ -1,18 +1,23 @@
 // A workspace and its members, with how they depend on each other.
 import { about, DutyError } from "../core/error.ts";
 import { MANIFEST_NAMES } from "../core/meta.ts";
-import { dirname, resolve, toFileUrl } from "../core/path.ts";
+import { resolve, toFileUrl } from "../core/path.ts";
 import { unknown } from "../core/suggest.ts";
 import type { WorkspaceLoading } from "../define/collection.ts";
-import type { Member, Workspace } from "../define/member.ts";
+import type { EntryPoints, FileOwner, Member, Workspace } from "../define/member.ts";
 import type { WorkspaceOptions } from "../define/workspace_types.ts";
 import { DUTYFILES } from "../load/locate.ts";
-import { discoverMembers, PNPM_WORKSPACE } from "./managers/discover.ts";
+import { entryPointsOf } from "./graph/entry_points.ts";
+import { Linker } from "./graph/linker.ts";
+import { type Reference, References } from "./graph/references.ts";
+import { discoverMembers } from "./managers/discover.ts";
+import { type Manager, managerOf, PNPM_WORKSPACE, YARN_CONFIG } from "./managers/manager.ts";
+import { PackageScripts } from "./managers/package_scripts.ts";
+import { OTHER_MANIFESTS, withPnpmManifest } from "./managers/pnpm_manifest.ts";
 import { type PackageFolder, packageNameOf, readPackageFolder } from "./manifests.ts";
 import { MemberFiles } from "./member_files.ts";
 import { memberNames, spelled } from "./member_names.ts";
-import { ownerFinder, pathIn } from "./paths.ts";
-import { type Reference, referencesOf } from "./graph/references.ts";
+import { pathIn } from "./paths.ts";
 import { SharedFiles } from "./shared_files.ts";
 
 export class FoundMember implements Member {
@@ -24,6 +29,10 @@ export class FoundMember implements Member {
   /** The members inside its folder, whose files are its too. The root's package has none. */
   readonly nested: FoundMember[] = [];
   readonly #reasons = new Map<Member, string>();
+  readonly #ignored = new Set<FileOwner>();
+  #reads?: readonly FileOwner[];
+  #entryPoints?: EntryPoints;
+  #scriptSettings?: string;
 
   /** `isListed` is false for the root's package, where that is a member only because others depend on it. */
   constructor(
@@ -39,6 +48,18 @@ export class FoundMember implements Member {
     this.manifests = manifestNames.map((name) => pathIn(path, name));
     const dutyfile = folder !== workspace.folder && DUTYFILES.find((name) => entries.has(name));
     if (dutyfile) this.dutyfile = toFileUrl(resolve(folder, dutyfile)).href;
+  }
+
+  get reads(): readonly FileOwner[] {
+    return this.#reads ??= [...new Set(this.workspace.linker.readBy(this)).difference(this.#ignored)];
+  }
+
+  get entryPoints(): EntryPoints {
+    return this.#entryPoints ??= entryPointsOf(this.source);
+  }
+
+  get scriptSettings(): string {
+    return this.#scriptSettings ??= this.workspace.scripts.settingsOf(this.source);
   }
 
   async files(asOf?: number): Promise<readonly string[]> {
@@ -62,6 +83,7 @@ export class FoundMember implements Member {
   }
 
   ignore(other: FoundMember): void {
+    this.#ignored.add(other);
     this.dependencies = this.dependencies.filter((dependency) => dependency !== other);
   }
 }
@@ -72,26 +94,48 @@ export class FoundWorkspace implements Workspace {
   readonly dutyNames: Set<string> = new Set();
   readonly configFiles: readonly string[];
   readonly memberFiles: MemberFiles;
+  readonly linker: Linker;
+  readonly scripts: PackageScripts;
+  /** For each script that the dutyfile has asked for, whether any member has it. */
+  readonly askedScripts: Map<string, boolean> = new Map();
+  readonly #reads: Set<FileOwner>;
   readonly #shared: SharedFiles;
 
   private constructor(
     root: PackageFolder,
+    manager: Manager,
     listed: readonly PackageFolder[],
     options: WorkspaceOptions,
     loading: WorkspaceLoading,
   ) {
     this.folder = root.folder;
-    this.configFiles = [...MANIFEST_NAMES, PNPM_WORKSPACE].map((name) => resolve(root.folder, name));
-    this.members = this.#membersOf(root, listed);
+    this.configFiles = [...MANIFEST_NAMES, ...OTHER_MANIFESTS, PNPM_WORKSPACE, YARN_CONFIG].map((name) =>
+      resolve(root.folder, name)
+    );
+    this.scripts = new PackageScripts(manager, root.folder);
+    const references = new References(root, manager, new Set(listed.map(({ folder }) => folder)));
+    this.members = this.#membersOf(root, listed, references);
     this.memberFiles = new MemberFiles(this.members, loading);
     this.#shared = new SharedFiles(root, options.inputs, loading);
-    this.#link();
+    this.linker = new Linker(this.members, root, references, loading.project);
+    for (const member of this.members) this.linker.link(member);
+    this.#reads = new Set(this.linker.readByRoot());
     about("dependsOn", () => this.#applyDependsOn(options.dependsOn ?? {}));
   }
 
   static async find(folder: string, options: WorkspaceOptions, loading: WorkspaceLoading): Promise<FoundWorkspace> {
-    const root = readPackageFolder(folder, loading.project);
-    return new FoundWorkspace(root, await discoverMembers(root, loading.project, options.members), options, loading);
+    const plain = readPackageFolder(folder, loading.project);
+    const root = plain.entries.has(PNPM_WORKSPACE) ? await withPnpmManifest(plain) : plain;
+    const listed = await discoverMembers(root, loading.project, options.members);
+    return new FoundWorkspace(root, await managerOf(root), listed, options, loading);
+  }
+
+  get reads(): readonly FileOwner[] {
+    return [...this.#reads];
+  }
+
+  get missingScripts(): readonly string[] {
+    return [...this.askedScripts].filter(([, isFound]) => !isFound).map(([name]) => name);
   }
 
   sharedFiles(): Promise<readonly string[]> {
@@ -106,34 +150,21 @@ export class FoundWorkspace implements Workspace {
     return this.#shared.includes(path);
   }
 
-  #membersOf(root: PackageFolder, listed: readonly PackageFolder[]): FoundMember[] {
+  #membersOf(root: PackageFolder, listed: readonly PackageFolder[], finder: References): FoundMember[] {
     const folders = new Set(listed.map(({ folder }) => folder));
-    const references = listed.map((it) => referencesOf(it, root, folders));
+    const references = listed.map((it) => finder.of(it));
     const rootName = packageNameOf(root);
-    const isOnRoot = ({ target, reason }: Reference) =>
-      target === rootName || (target === root.folder && /^\w+ of/.test(reason));
+    const isOnRoot = ({ target, field }: Reference) =>
+      target === rootName || (target === root.folder && field !== "import");
     const needsRoot = !folders.has(root.folder) && !listed.some((it) => packageNameOf(it) === rootName) &&
       references.some((list) => list.some(isOnRoot));
     const all = needsRoot ? [...listed, root] : listed;
     // The root's tools are often members, and its package does not need them.
-    if (needsRoot) references.push(referencesOf(root, root, folders).filter(({ reason }) => !/^devDep/.test(reason)));
+    if (needsRoot) {
+      references.push(finder.of(root).filter(({ field }) => field !== "devDependencies" && field !== "link"));
+    }
     const names = memberNames(all);
     return all.map((it, i) => new FoundMember(names[i], it, references[i], this, i < listed.length));
-  }
-
-  #link(): void {
-    const byName = new Map(this.members.map((member) => [member.packageName, member]));
-    const ownerOf = ownerFinder(this.members);
-    for (const member of this.members) {
-      for (let outer = ownerOf(dirname(member.folder)); outer; outer = ownerOf(dirname(outer.folder))) {
-        if (outer.folder === this.folder) break;
-        outer.nested.push(member);
-      }
-      for (const { target, isPath, reason } of member.references) {
-        const other = isPath ? ownerOf(target) : byName.get(target);
-        if (other) member.dependOn(other, reason);
-      }
-    }
   }
 
   #applyDependsOn(dependsOn: Readonly<Record<string, readonly string[]>>): void {
@@ -143,8 +174,12 @@ export class FoundWorkspace implements Workspace {
       if (!member) throw new DutyError(unknown("member", name, byName.keys()));
       return member;
     };
+    const root = {
+      dependOn: (other: Member) => this.#reads.add(other),
+      ignore: (other: Member) => this.#reads.delete(other),
+    };
     for (const [name, others] of Object.entries(dependsOn)) {
-      const member = named(name);
+      const member = name === "." ? root : named(name);
       for (const other of others) {
         if (other.startsWith("!")) member.ignore(named(other.slice(1)));
         else member.dependOn(named(other), "the option dependsOn");

@@ -21,7 +21,7 @@ const MEMBERS = {
   "apps/docs": { name: "docs" },
   "libs/ui": { name: "@acme/ui", peerDependencies: { "@acme/utils": "*" } },
   "libs/utils": { name: "@acme/utils", devDependencies: { "@acme/core": "workspace:*" } },
-  "libs/core": { name: "@acme/core" },
+  "libs/core": { name: "@acme/core", exports: "./dist" },
 };
 
 export class Monorepo extends Project {

@@ -72,13 +72,13 @@ Deno.test("a dependency in a submodule counts, and is affected", async () => {
   assertEquals([await repo.ran("docs.lint"), await repo.chosen("--affected")], ["docs.lint", "core docs"]);
 });
 
-Deno.test("a dependency of the root's package counts for those that depend on the root, but not its tools", async () => {
+Deno.test("what the root depends on counts for every member, unless dependsOn drops it", async () => {
   const root = { name: "root", dependencies: { "@acme/core": "*" }, devDependencies: { "@acme/web": "*" } };
   const files = {
     "package.json": json({ workspaces: ["apps/*", "libs/*"], ...root }),
     "apps/docs/package.json": json({ name: "docs", dependencies: { root: "file:../.." } }),
   };
-  await using repo = await Monorepo.onBranch({ files });
+  await using repo = await Monorepo.onBranch({ files, options: '{ dependsOn: { ".": ["!web"] } }' });
   await repo.ran("lint");
   repo.write("apps/web/src", "new");
   assertEquals([await repo.ran("lint"), await repo.chosen("--affected")], ["web.lint", "web"]);

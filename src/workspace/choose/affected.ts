@@ -2,12 +2,13 @@
 import { attempt } from "../../core/error.ts";
 import { isWithin, relative, stat, upward } from "../../core/path.ts";
 import type { WorkspaceLoading } from "../../define/collection.ts";
-import type { Member } from "../../define/member.ts";
+import type { FileOwner, Member } from "../../define/member.ts";
 import type { ChangedFiles, ManifestText } from "../git/changed_files.ts";
 import { packageNameOf, parseManifest } from "../manifests.ts";
 import type { FoundMember } from "../members.ts";
 import { ownerFinder } from "../paths.ts";
 import { codeChanges } from "./code_changes.ts";
+import { isMember, readBy } from "./related.ts";
 
 /** The members that have changed themselves, each with words that complete "it is affected because …". */
 export function changedMembers(
@@ -41,6 +42,11 @@ export function changedMembers(
     const file = changes.files.find((file) => workspace.isShared(relative(project, file)));
     if (file) take(workspace.members, `${describe(file)}, which every member depends on`);
   }
+  const localChangeFor = localChanges(changes.files, project, describe);
+  for (const user of [...members, ...workspaces]) {
+    const reason = readBy(user).filter((it) => !isMember(it)).map(localChangeFor).find(Boolean);
+    if (reason) take("members" in user ? user.members : [user], reason);
+  }
   for (const submodule of changes.absentSubmodules.filter((it) => !placeOf(it) && isWithin(it, project))) {
     take(members, `the submodule ${relative(project, submodule)} changed, and its packages are not there to be read`);
   }
@@ -59,6 +65,25 @@ export function changedMembers(
     if (reason) take([member], reason);
   }
   return reasons;
+}
+
+/** Gives the reason why a local file or folder affects its users, if it does. */
+function localChanges(
+  files: readonly string[],
+  project: string,
+  describe: (file: string) => string,
+): (local: FileOwner) => string | undefined {
+  const repository = upward(project).find((folder) => stat(`${folder}/.git`)) ?? project;
+  const reasons = new Map<FileOwner, string | undefined>();
+  const reasonFor = ({ name, folder }: FileOwner) => {
+    if (!isWithin(folder, repository)) return `it uses ${name}, of which git knows nothing`;
+    const file = files.find((file) => isWithin(file, folder) || isWithin(folder, file));
+    return file && `${describe(file)}, which it uses`;
+  };
+  return (local) => {
+    if (!reasons.has(local)) reasons.set(local, reasonFor(local));
+    return reasons.get(local);
+  };
 }
 
 /** Packages that are no members now. No member depends on them, but some may still name them. */

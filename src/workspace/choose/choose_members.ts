@@ -6,7 +6,7 @@ import { filterMembers } from "./filter.ts";
 import { changesSince } from "../git/changed_files.ts";
 import { takesOwnOutput } from "../incidental_files.ts";
 import type { FoundMember } from "../members.ts";
-import { dependentsIn, reachedFrom } from "./related.ts";
+import { dependentsIn, isMember, reachedFrom, readBy } from "./related.ts";
 
 /** The members that flags have chosen. */
 export interface Choice {
@@ -65,8 +65,15 @@ async function affectedMembers(
   context: ChoiceContext,
 ): Promise<Map<Member, string>> {
   const reasons = await changed(all, ref, "--affected", context);
-  for (const [dependent, dependency] of reachedFrom(reasons.keys(), dependentsIn(all))) {
+  const dependents = dependentsIn(all, (member) => [...member.dependencies, ...readBy(member).filter(isMember)]);
+  for (const [dependent, dependency] of reachedFrom(reasons.keys(), dependents)) {
     if (!reasons.has(dependent)) reasons.set(dependent, `it depends on ${dependency.name}`);
+  }
+  for (const workspace of new Set(all.map(({ workspace }) => workspace))) {
+    const used = readBy(workspace).filter(isMember).find((member) => reasons.has(member));
+    for (const member of used ? workspace.members : []) {
+      if (!reasons.has(member)) reasons.set(member, `the root depends on ${used!.name}`);
+    }
   }
   return reasons;
 }

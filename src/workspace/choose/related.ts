@@ -1,9 +1,12 @@
-import type { Member } from "../../define/member.ts";
+import type { FileOwner, Member } from "../../define/member.ts";
 
-/** For each of `members`, those that depend on it directly. */
-export function dependentsIn(members: readonly Member[]): (member: Member) => readonly Member[] {
+/** For each of `members`, those that depend on it directly, or that `used` gives it for. */
+export function dependentsIn(
+  members: readonly Member[],
+  used: (member: Member) => readonly Member[] = ({ dependencies }) => dependencies,
+): (member: Member) => readonly Member[] {
   const dependents = new Map<Member, Member[]>(members.map((member) => [member, []]));
-  for (const member of members) for (const dependency of member.dependencies) dependents.get(dependency)!.push(member);
+  for (const member of members) for (const dependency of used(member)) dependents.get(dependency)!.push(member);
   return (member) => dependents.get(member)!;
 }
 
@@ -21,4 +24,15 @@ export function reachedFrom(
     }
   }
   return reached;
+}
+
+export function isMember(owner: FileOwner): owner is Member {
+  return "workspace" in owner;
+}
+
+/** What a member or a workspace reads, also through local folders. It does not go on through members. */
+export function readBy({ reads }: Pick<FileOwner, "reads">): FileOwner[] {
+  const found = new Set(reads);
+  for (const owner of found) if (!isMember(owner)) owner.reads.forEach((other) => found.add(other));
+  return [...found];
 }

@@ -1,5 +1,5 @@
 // The files that git does not ignore, for fingerprints, `--affected` and `--watch` alike.
-import { entriesOf, resolve, stat } from "../../core/path.ts";
+import { entriesOf, isWithin, realPath, resolve, stat } from "../../core/path.ts";
 import { git, GitFailure, gitList, unlessAbsent } from "./git.ts";
 
 /** A tracked file, as `git ls-files --stage` prints it. */
@@ -22,6 +22,8 @@ export interface RepositoryFiles {
 export interface ListOptions {
   /** Only the files directly in the folder. */
   readonly isShallow?: boolean;
+  /** Outside a repository, a folder above whose `.gitignore` files count too. */
+  readonly top?: string;
   /** Is told why git has refused. */
   warn?(message: string): void;
 }
@@ -42,7 +44,7 @@ export async function unignoredFiles(folder: string, options: ListOptions = {}):
  */
 export async function withRepositoryFiles<T>(
   folder: string,
-  { isShallow = false, warn }: ListOptions,
+  { isShallow = false, top, warn }: ListOptions,
   use: (listed: RepositoryFiles) => T | Promise<T>,
 ): Promise<T> {
   let borrowed: string | undefined;
@@ -51,7 +53,10 @@ export async function withRepositoryFiles<T>(
     if (own && own.files.length + own.repositories.length > 0) return await use(own);
     borrowed = Deno.makeTempDirSync({ prefix: "duty-" });
     await git(borrowed, ["init", "--bare", "--template=", "."]);
-    return await use(await list(folder, [`--git-dir=${borrowed}`, "--work-tree=."], isShallow));
+    const borrow = (tree: string) => list(folder, [`--git-dir=${borrowed}`, `--work-tree=${tree}`], isShallow);
+    const isBelowTop = !own && top !== undefined && isWithin(realPath(folder) ?? folder, top);
+    const fromTop = isBelowTop ? await borrow(top) : undefined;
+    return await use(fromTop && fromTop.files.length > 0 ? fromTop : await borrow("."));
   } catch (error) {
     if (!(error instanceof GitFailure)) throw error;
     if (error.kind !== "not installed") warn?.(`warning: ignored files count as inputs too, because ${error.message}`);

@@ -1,12 +1,14 @@
 // Which folders are members, by the rules of the tool whose file lists them.
 import { DutyError } from "../../core/error.ts";
-import { resolve } from "../../core/path.ts";
+import { isWithin, resolve } from "../../core/path.ts";
 import { checkValue, isPlainObject, show, STRINGS } from "../../core/shape.ts";
 import { type FolderGlob, folderGlob, foldersMatching, type Links } from "./folder_globs.ts";
-import { type PackageFolder, readPackageFolder } from "../manifests.ts";
+import { type PackageFolder, packageNameOf, readPackageFolder } from "../manifests.ts";
 import { pathIn } from "../paths.ts";
+import { managerKindOf, PNPM_WORKSPACE } from "./manager.ts";
+import { withPnpmManifest } from "./pnpm_manifest.ts";
 
-export const PNPM_WORKSPACE = "pnpm-workspace.yaml";
+const BUILT = /(^|\/)(dist|build|out)(\/|$)/;
 
 /** One list of members, with the rules by which it is read. */
 interface Listing {
@@ -37,7 +39,8 @@ export async function discoverMembers(
     for (const path of foldersOf(listing)) {
       const folder = resolve(listing.base.folder, path);
       if (members.has(folder)) continue;
-      const candidate = readPackageFolder(folder, project);
+      const plain = readPackageFolder(folder, project);
+      const candidate = root.entries.has(PNPM_WORKSPACE) ? await withPnpmManifest(plain) : plain;
       if (!listing.isMember(candidate)) continue;
       members.set(folder, candidate);
       if (listing.nests && candidate.packageJson?.workspaces) {
@@ -53,7 +56,16 @@ export async function discoverMembers(
       `the workspace has no members: ${texts.length > 0 ? `none is in ${texts.join(", ")}` : "its list is empty"}`,
     );
   }
-  return [...members.values()].sort((a, b) => a.path < b.path ? -1 : 1);
+  return withoutCopies([...members.values()]).sort((a, b) => a.path < b.path ? -1 : 1);
+}
+
+/** A build may copy a member's manifest into its outputs, where a deep glob finds it again. */
+function withoutCopies(members: readonly PackageFolder[]): PackageFolder[] {
+  const isCopyOf = (copy: PackageFolder, original: PackageFolder) =>
+    copy !== original &&
+    (isWithin(copy.folder, original.folder) || (BUILT.test(copy.path) && !BUILT.test(original.path)));
+  return [...Map.groupBy(members, (it) => packageNameOf(it) ?? it).values()]
+    .flatMap((twins) => twins.filter((it) => !twins.some((other) => isCopyOf(it, other))));
 }
 
 /** Whether `folder` is in a list of members of the workspace in `root`. No other member's manifest is read for that. */
@@ -91,12 +103,12 @@ async function pnpmListing(base: PackageFolder): Promise<Listing | undefined> {
 function packageListing(base: PackageFolder): Listing {
   const globs = globsOfPackage(base);
   const isMember = ({ packageJson }: PackageFolder) => !!packageJson;
-  switch (yarnOf(base)) {
-    case "classic": {
+  switch (managerKindOf(base)) {
+    case "yarn": {
       const isComplete = ({ packageJson }: PackageFolder) => !!(packageJson?.name && packageJson.version);
       return { base, globs: globs.filter(({ excludes }) => !excludes), isMember: isComplete };
     }
-    case "modern":
+    case "berry":
       return { base, globs, isMember, nests: true };
   }
   // For npm, a later glob that an exclusion matches cancels that exclusion.
@@ -122,14 +134,4 @@ function globsOfPackage({ packageJson, path }: PackageFolder): FolderGlob[] {
 function checkedGlobs(value: unknown, where: string): string[] {
   checkValue(where, value, { ...STRINGS, expected: "a list of globs" });
   return value as string[];
-}
-
-function yarnOf({ packageJson, entries }: PackageFolder): "classic" | "modern" | undefined {
-  const manager = packageJson?.packageManager;
-  if (typeof manager === "string") {
-    if (!manager.startsWith("yarn@")) return undefined;
-    return manager.startsWith("yarn@1.") ? "classic" : "modern";
-  }
-  if (entries.has(".yarnrc.yml")) return "modern";
-  return entries.has("yarn.lock") && !entries.has("package-lock.json") ? "classic" : undefined;
 }

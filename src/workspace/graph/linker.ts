@@ -1,0 +1,124 @@
+// Turns references into edges: to members, and to local files and folders that are in no member.
+import { attempt } from "../../core/error.ts";
+import { dirname, isWithin, relative, resolve, stat } from "../../core/path.ts";
+import type { FileOwner } from "../../define/member.ts";
+import { type PackageFolder, readPackageFolder } from "../manifests.ts";
+import type { FoundMember } from "../members.ts";
+import { ownerFinder } from "../paths.ts";
+import type { Reference, References } from "./references.ts";
+import type { Target } from "./specifiers.ts";
+import { TsConfigs } from "./tsconfig.ts";
+
+/** A file or a folder that is used from elsewhere. No duty is known to make any of it, so all of it counts. */
+class LocalFiles implements FileOwner {
+  readonly dependencies = [];
+  readonly manifests = [];
+  readonly reads: FileOwner[] = [];
+
+  constructor(readonly name: string, readonly folder: string) {}
+
+  files(): Promise<readonly string[]> {
+    return Promise.resolve([this.name]);
+  }
+}
+
+export class Linker {
+  readonly #byName: Map<string | undefined, FoundMember>;
+  readonly #ownerOf: (path: string) => FoundMember | undefined;
+  readonly #local = new Map<string, LocalFiles>();
+  readonly #configs = new TsConfigs((name) => this.#byName.get(name)?.folder);
+  #overrides?: Map<string, FileOwner[]>;
+
+  constructor(
+    private readonly members: readonly FoundMember[],
+    private readonly root: PackageFolder,
+    private readonly references: References,
+    private readonly project: string,
+  ) {
+    this.#byName = new Map(members.map((member) => [member.packageName, member]));
+    this.#ownerOf = ownerFinder(members);
+  }
+
+  link(member: FoundMember): void {
+    for (let outer = this.#ownerOf(dirname(member.folder)); outer; outer = this.#ownerOf(dirname(outer.folder))) {
+      if (outer.folder === this.root.folder) break;
+      outer.nested.push(member);
+    }
+    for (const reference of member.references) {
+      const other = this.#memberAt(reference);
+      if (other) member.dependOn(other, reference.reason);
+    }
+  }
+
+  /** What counts for a member by its files, whatever runs before. */
+  readBy(member: FoundMember): FileOwner[] {
+    // A way that leads past a member's top also leads past its `exports`.
+    const paths = member.references.filter(({ isPath, target, field }) =>
+      isPath && this.#ownerOf(target)?.folder !== target && (field !== "import" || this.#isForeignFile(target, member))
+    );
+    const configured = this.#configs.pathsOf(member.source).filter((path) =>
+      !isWithin(path, member.folder) && !/(^|\/)node_modules(\/|$)/.test(relative(this.root.folder, path))
+    );
+    return [
+      ...paths.flatMap(({ target }) => this.#ownerOf(target) === member ? this.#localAt(target) : this.#at(target)),
+      ...configured.flatMap((path) => this.#at(path)),
+      ...this.#throughInstalled(member.references),
+    ].filter((other) => other !== member);
+  }
+
+  /** What the root's manifests depend on. */
+  readByRoot(): FileOwner[] {
+    const { links, patch } = this.root.denoJson ?? {};
+    const linked = [links, patch].flat().filter((it) => typeof it === "string");
+    const references = this.references.installedFor(this.root);
+    return [
+      ...references.flatMap((reference) => this.#behind(reference)),
+      ...linked.flatMap((path) => this.#at(resolve(this.root.folder, path))),
+      ...this.#throughInstalled(references),
+    ].filter(({ folder }) => folder !== this.root.folder);
+  }
+
+  /** Any package from a registry may depend on one that an override has made local. */
+  #throughInstalled(references: readonly Reference[]): FileOwner[] {
+    this.#overrides ??= new Map(
+      [...this.references.overrides].map(([name, targets]) =>
+        [name, targets.flatMap((it) => this.#behind(it))] as const
+      )
+        .filter(([, owners]) => owners.length > 0),
+    );
+    const local = this.#overrides;
+    const isInstalled = ({ isPath, target }: Target) => !isPath && !this.#byName.has(target) && !local.has(target);
+    return local.size > 0 && references.some(isInstalled) ? [...local.values()].flat() : [];
+  }
+
+  #isForeignFile(path: string, member: FoundMember): boolean {
+    return this.#ownerOf(path) !== member && !!stat(path)?.isFile;
+  }
+
+  #memberAt({ target, isPath }: Target): FoundMember | undefined {
+    return isPath ? this.#ownerOf(target) : this.#byName.get(target);
+  }
+
+  #behind(target: Target): FileOwner[] {
+    return target.isPath ? this.#at(target.target) : [this.#memberAt(target) ?? []].flat();
+  }
+
+  /** A folder with members in it stands for those. */
+  #at(path: string): FileOwner[] {
+    const owner = this.#ownerOf(path);
+    if (owner && owner.folder !== this.root.folder) return [owner];
+    if (this.#local.has(path)) return this.#localAt(path);
+    const inside = this.members.filter(({ folder }) => isWithin(folder, path));
+    return inside.length > 0 ? inside : this.#localAt(path);
+  }
+
+  #localAt(path: string): [LocalFiles] {
+    if (this.#local.has(path)) return [this.#local.get(path)!];
+    const local = new LocalFiles(relative(this.project, path), path);
+    this.#local.set(path, local);
+    const source = attempt(() => readPackageFolder(path, this.project));
+    const references = source?.packageJson ? this.references.installedFor(source) : [];
+    local.reads.push(...references.flatMap((reference) => this.#behind(reference)));
+    return [local];
+  }
+}
