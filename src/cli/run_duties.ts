@@ -1,5 +1,7 @@
 import { merge } from "../context/layers.ts";
 import { Cancelled, Exit, exitCodeOf, rethrowAbout, Stopped } from "../core/error.ts";
+import { kebab } from "../core/names.ts";
+import { show } from "../core/shape.ts";
 import { bindTexts } from "../define/arguments.ts";
 import type { Entry, Namespace } from "../define/namespace.ts";
 import type { Fault } from "../execute/failure_group.ts";

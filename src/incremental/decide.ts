@@ -13,6 +13,7 @@ import { recordIdOf } from "./duty_describer.ts";
 import { findResult, suffices } from "./find_result.ts";
 import { Recorder } from "./recorder.ts";
 import { decodeValue } from "./return_value.ts";
+import { warningOfUnbuilt } from "./unbuilt_dependency.ts";
 import { UpToDateCheck } from "./up_to_date_check.ts";
 import type { PendingRun, Verdict } from "./verdict.ts";
 
@@ -60,6 +61,8 @@ export async function decide(session: CacheSession, run: PendingRun): Promise<Ve
     for (const words of search.remarks) journal.add({ kind: "remark", words });
   }
   if (options.dry) return { kind: "run" };
+  const unbuilt = await warningOfUnbuilt(task, session.cache.root, session.setup.activity());
+  if (unbuilt) session.warn(journal, unbuilt);
   const recording = new Recorder(session, run, {
     check: !isNested && task.id !== undefined ? check : undefined,
     isTrusted: doubt === undefined,

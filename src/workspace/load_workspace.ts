@@ -3,10 +3,12 @@ import { DutyError, rethrowAbout } from "../core/error.ts";
 import { kebab } from "../core/names.ts";
 import { fromFileUrl, relative } from "../core/path.ts";
 import { checkValue, OBJECT, show, STRING } from "../core/shape.ts";
+import { suggestion } from "../core/suggest.ts";
 import { DutyCollection, isNamespace, toCollection, type WorkspaceLoading } from "../define/collection.ts";
 import { Definition } from "../define/definition.ts";
 import type { DutyOptions } from "../define/duty_types.ts";
 import type { DefineMember, MemberDuties, Package, WorkspaceOptions } from "../define/workspace_types.ts";
+import { tableIn } from "./manifests.ts";
 import { type FoundMember, FoundWorkspace } from "./members.ts";
 import { scriptDuty } from "./managers/scripts.ts";
 
@@ -31,7 +33,22 @@ export async function loadWorkspace(call: WorkspaceCall, loading: WorkspaceLoadi
     for (const name of [...Object.keys(defined).map(kebab), ...namesIn(group.members)]) workspace.dutyNames.add(name);
     namespaces.push([member.name, group]);
   }
+  warnOfMisspeltScripts(workspace, loading);
   return new DutyCollection(Object.fromEntries(namespaces), {}, { workspace });
+}
+
+/** As a step, a duty that no member has passes without a word. */
+function warnOfMisspeltScripts(
+  { members, dutyNames, askedScripts, missingScripts }: FoundWorkspace,
+  { warn }: WorkspaceLoading,
+): void {
+  const isPassedOver = (name: string) =>
+    !askedScripts.has(name) &&
+    members.some(({ source }) => Object.hasOwn(tableIn(source.packageJson, "scripts"), name));
+  for (const script of missingScripts.filter((name) => !dutyNames.has(kebab(name)))) {
+    const advice = suggestion(script, dutyNames.values().filter(isPassedOver));
+    if (advice) warn?.(`warning: no member has a script ${show(script)}${advice}`);
+  }
 }
 
 async function importDutyfiles(

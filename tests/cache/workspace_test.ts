@@ -4,7 +4,11 @@ import { ANY, Project, unixTest } from "../support/project.ts";
 import { CACHE_PRELUDE } from "./support.ts";
 
 const manifest = (name, ...dependencies) =>
-  JSON.stringify({ name, exports: "./dist/a", dependencies: Object.fromEntries(dependencies.map((other) => [other, "*"])) });
+  JSON.stringify({
+    name,
+    exports: "./dist/a",
+    dependencies: Object.fromEntries(dependencies.map((other) => [other, "*"])),
+  });
 
 /** app depends on ui, and that on utils. A build keeps the first line of its source. */
 function workspaceTest(name, builds, body) {

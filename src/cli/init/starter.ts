@@ -19,11 +19,14 @@ export const all = duty({ description: "Do everything.", pre: [hello] });`;
 
 // It does not say `clean`, which deletes: only the user knows that no file in a `dist` is written by hand.
 const WORKSPACE = `// Each member gets the duties for which it has a script. "^build" is the build of its dependencies.
-// The inputs are all of a member's files. List fewer, such as "src" and "tsconfig.json", to skip more often.
+// The inputs are all of a member's files, less what tools write there: a build also reads configs and index.html.
 // If no member keeps a hand-written file in dist, add clean: true. dist is then deleted before each build.
+const inputs = ["**", "!{dist,coverage,.next,.turbo,.cache}", "!*.tsbuildinfo", "!next-env.d.ts"];
+const outputs = ["{dist,.next}", "!.next/cache"];
+
 export default workspace((pkg) => ({
-  build: pkg.script("build", { pre: ["^build"], inputs: ["**", "!dist"], outputs: ["dist"] }),
-  test: pkg.script("test", { pre: ["build"], inputs: ["**", "!coverage"] }),
+  build: pkg.script("build", { pre: ["^build"], inputs, outputs }),
+  test: pkg.script("test", { pre: ["build"], inputs }),
   lint: pkg.script("lint"),
   dev: pkg.script("dev", { pre: ["^build"], service: true }),
 }));`;
