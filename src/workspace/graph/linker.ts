@@ -1,13 +1,21 @@
 // Turns references into edges: to members, and to local files and folders that are in no member.
 import { attempt } from "../../core/error.ts";
 import { dirname, isWithin, relative, resolve, stat } from "../../core/path.ts";
-import type { FileOwner } from "../../define/member.ts";
+import type { FileOwner, Member } from "../../define/member.ts";
 import { type PackageFolder, readPackageFolder } from "../manifests.ts";
-import type { FoundMember } from "../members.ts";
 import { ownerFinder } from "../paths.ts";
 import type { Reference, References } from "./references.ts";
 import type { Target } from "./specifiers.ts";
 import { TsConfigs } from "./tsconfig.ts";
+
+/** A member whose edges are yet to be found. */
+interface Linkable extends Member {
+  readonly packageName?: string;
+  readonly source: PackageFolder;
+  readonly references: readonly Reference[];
+  readonly nested: Linkable[];
+  dependOn(other: Linkable, reason: string): void;
+}
 
 /** A file or a folder that is used from elsewhere. No duty is known to make any of it, so all of it counts. */
 class LocalFiles implements FileOwner {
@@ -23,14 +31,14 @@ class LocalFiles implements FileOwner {
 }
 
 export class Linker {
-  readonly #byName: Map<string | undefined, FoundMember>;
-  readonly #ownerOf: (path: string) => FoundMember | undefined;
+  readonly #byName: Map<string | undefined, Linkable>;
+  readonly #ownerOf: (path: string) => Linkable | undefined;
   readonly #local = new Map<string, LocalFiles>();
   readonly #configs = new TsConfigs((name) => this.#byName.get(name)?.folder);
   #overrides?: Map<string, FileOwner[]>;
 
   constructor(
-    private readonly members: readonly FoundMember[],
+    private readonly members: readonly Linkable[],
     private readonly root: PackageFolder,
     private readonly references: References,
     private readonly project: string,
@@ -39,7 +47,7 @@ export class Linker {
     this.#ownerOf = ownerFinder(members);
   }
 
-  link(member: FoundMember): void {
+  link(member: Linkable): void {
     for (let outer = this.#ownerOf(dirname(member.folder)); outer; outer = this.#ownerOf(dirname(outer.folder))) {
       if (outer.folder === this.root.folder) break;
       outer.nested.push(member);
@@ -51,7 +59,7 @@ export class Linker {
   }
 
   /** What counts for a member by its files, whatever runs before. */
-  readBy(member: FoundMember): FileOwner[] {
+  readBy(member: Linkable): FileOwner[] {
     // A way that leads past a member's top also leads past its `exports`.
     const paths = member.references.filter(({ isPath, target, field }) =>
       isPath && this.#ownerOf(target)?.folder !== target && (field !== "import" || this.#isForeignFile(target, member))
@@ -91,11 +99,11 @@ export class Linker {
     return local.size > 0 && references.some(isInstalled) ? [...local.values()].flat() : [];
   }
 
-  #isForeignFile(path: string, member: FoundMember): boolean {
+  #isForeignFile(path: string, member: Linkable): boolean {
     return this.#ownerOf(path) !== member && !!stat(path)?.isFile;
   }
 
-  #memberAt({ target, isPath }: Target): FoundMember | undefined {
+  #memberAt({ target, isPath }: Target): Linkable | undefined {
     return isPath ? this.#ownerOf(target) : this.#byName.get(target);
   }
 
