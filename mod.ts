@@ -51,6 +51,7 @@ export * from "./src/tools/tool.ts";
 export { run } from "./src/execute/from_code.ts";
 export { Executor, type ExecutorCall, type ExecutorOptions } from "./src/execute/executor.ts";
 export type { Call } from "./src/execute/call_hooks.ts";
+export type * from "./src/journal/events/event_types.ts";
 export { main, type MainOptions } from "./src/cli/main.ts";
 
 // Not awaited: the dutyfile imports this module too, and would wait for it forever.

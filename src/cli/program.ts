@@ -1,9 +1,10 @@
 import { DutyError, Exit, exitCodeOf } from "../core/error.ts";
 import { VARIABLES } from "../core/meta.ts";
-import { toFileUrl } from "../core/path.ts";
+import { resolve, toFileUrl } from "../core/path.ts";
 import { show } from "../core/shape.ts";
 import { ignore } from "../core/wait.ts";
 import type { CallHooks } from "../execute/call_hooks.ts";
+import type { EventFile } from "../journal/events/event_file.ts";
 import { Names } from "../plan/names.ts";
 import { hideAllSecrets } from "../execute/preflight.ts";
 import { checkDenoVersion } from "../runtime/deno_version.ts";
@@ -29,6 +30,7 @@ export class Program {
   #project?: Promise<Project>;
   /** The format of the reports, once it is clear that duties are to run. */
   #fmt?: string;
+  #events?: EventFile;
 
   constructor(
     private readonly self: ProgramIdentity & { executor?: new (duties: object) => CallHooks },
@@ -49,9 +51,17 @@ export class Program {
       await this.#project?.then((project) => hideAllSecrets(project, this.#reporter)).catch(ignore);
       this.#reporter.error(error);
       code = exitCodeOf(error);
-      if (error instanceof Exit) this.#fmt = undefined; // Another process has done the run, and its reporting.
+      // Another process has done the run, and its reporting.
+      if (error instanceof Exit) this.#fmt = this.#events = undefined;
     }
-    return await this.#reporter.close(code, this.#fmt);
+    code = await this.#reporter.close(code, this.#fmt);
+    try {
+      this.#events?.end(code);
+      return code;
+    } catch (error) {
+      this.#reporter.error(error);
+      return await this.#reporter.close(code || 1);
+    }
   }
 
   async #dispatch(argv: readonly string[]): Promise<number> {
@@ -64,6 +74,8 @@ export class Program {
     }
 
     this.#fmt = options.graph === undefined ? options.run?.fmt : undefined;
+    // Before the dutyfile can fail to load, or the file would go on to tell of an earlier run.
+    this.#events ??= await this.#openEvents(options);
     const split = { front: argv.slice(0, argv.length - words.length), words };
     const calls = await this.#parse(options, split);
     const again = withLateFlags(split, calls);
@@ -112,8 +124,9 @@ export class Program {
     const layers = [options, calls.at(-1)!.parsed.options, project.settings.configOf(project.registry.root)];
     if (options.graph === undefined) this.#fmt = layers.map(({ run }) => run?.fmt).find(Boolean);
     declareProgram();
+    this.#events?.start();
     // The dutyfile's top level may have set a code, too.
-    return await runDuties(calls, line) || Deno.exitCode;
+    return await runDuties(calls, { ...line, listeners: this.#events && [this.#events.listener] }) || Deno.exitCode;
   }
 
   async #commandLine(options: Options): Promise<CommandLine> {
@@ -145,7 +158,14 @@ export class Program {
     return project;
   }
 
+  async #openEvents({ events }: Options): Promise<EventFile | undefined> {
+    if (events === undefined) return undefined;
+    const { EventFile } = await import("../journal/events/event_file.ts");
+    return new EventFile(resolve(this.#loader.start.cwd, events), { append: !!this.#watchLink });
+  }
+
   async #watch(options: Options): Promise<number> {
+    await this.#openEvents(options);
     const { Watcher } = await import("../watch/watcher.ts");
     const place = this.#loader.locate(options);
     const { cwd } = this.#loader.start;

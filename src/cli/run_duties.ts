@@ -11,6 +11,7 @@ import { Planner } from "../plan/plan.ts";
 import { hideSecretArguments } from "../execute/preflight.ts";
 import type { Request } from "../execute/request.ts";
 import { type CallHooks, requestsFrom } from "../execute/call_hooks.ts";
+import type { Listener } from "../journal/journal.ts";
 import type { Task } from "../plan/task.ts";
 import type { Project } from "../load/project.ts";
 import type { Choice } from "../workspace/choose/choose_members.ts";
@@ -32,6 +33,7 @@ export interface CommandLine {
   readonly hooks?: CallHooks;
   /** Set in a run that `--watch` has started. */
   readonly watchLink?: string;
+  readonly listeners?: readonly Listener[];
 }
 
 /** `named` and the duty that `--choose` picks, or for want of any, the default duty. */
@@ -75,6 +77,7 @@ export async function runDuties(calls: readonly NamedDuty[], line: CommandLine):
     source,
     envFileVariables,
     projectFiles,
+    listeners: line.listeners,
     onMoreFiles: watcher?.alsoWatch,
   };
   const invocation = new Invocation(planner, setup, reporter);

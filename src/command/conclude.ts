@@ -27,8 +27,8 @@ export function conclude(
   const streams = neverRan ? [] : wiring.chosen.filter((stream) => !wiring.live.includes(stream));
   const { command, duration: seconds } = result;
   const code = status === "failed" && error instanceof DutyError ? error.exitCode : result.code;
-  const tail = (count: number) => captured.tail(wiring.chosen, count);
-  origin.onEnd({ command, title: options.title, code, seconds, outcome: outcomeOf({ status, error }, options) }, tail);
+  const end = { command, title: options.title, code, seconds, outcome: outcomeOf({ status, error }, options) };
+  origin.onEnd(end, (lines, characters) => captured.printableTail(wiring.chosen, lines, characters));
   origin.supervisor.reporter.report(options, {
     command,
     status,
@@ -37,7 +37,7 @@ export function conclude(
     error,
     output: () => captured.printable(wiring.chosen),
     unseen: captured.size(streams) > 0 ? () => captured.printable(streams) : undefined,
-    tail,
+    tail: (count) => captured.tail(wiring.chosen, count),
   });
   return error;
 }

@@ -85,5 +85,5 @@ export interface CommandEnd {
   readonly outcome: "passed" | "failed" | "forgiven" | "cancelled" | "stopped" | "dry" | "simulated" | "disowned";
 }
 
-/** Gives the last lines of a command's output. */
-export type OutputTail = (lines: number) => string;
+/** Gives the end of a command's output, without secrets. */
+export type OutputTail = (mostLines: number, mostCharacters: number) => string;

@@ -22,9 +22,12 @@ import { RunningServices } from "./running_services.ts";
 import type { FinishedRun, RunRequest, RunServices } from "./run_services.ts";
 import { SharedPosts } from "./shared_posts.ts";
 import { SlotLease } from "./slots.ts";
+import { putBuildsBeforeServices } from "../plan/service_order.ts";
 import { reachable, type Task } from "../plan/task.ts";
 import { TaskRuns } from "./task_runs.ts";
 import { runsUserCode } from "./user_code.ts";
+
+type Incremental = typeof import("../incremental/mod.ts");
 
 /** One command line's work: it runs a plan, in order or in parallel, until all is done or something fails. */
 export class Invocation implements RunServices {
@@ -41,8 +44,9 @@ export class Invocation implements RunServices {
   readonly #configOf = ({ namespace }: Task): Config => this.options.configOf(namespace);
   readonly #runs: TaskRuns = new TaskRuns(this, this.#configOf);
   readonly #services = new RunningServices((error, duty) => this.fail(error, duty));
+  readonly #serviceNotices = new DisposableStack();
   readonly #dedupes: boolean;
-  #incremental?: Promise<typeof import("../incremental/decide.ts")>;
+  #incremental?: Promise<Incremental>;
   #cache?: CacheSession;
   #activity = 0;
   #hasStrayFailure = false;
@@ -91,6 +95,7 @@ export class Invocation implements RunServices {
     this.#skips.sumUp();
     await this.#cache?.finishTransfers();
     await supervisor.close();
+    this.#serviceNotices.dispose();
     this.exitCodes.look();
     await this.#cache?.close(this.journals);
     const { faults } = this.#failures;
@@ -150,15 +155,14 @@ export class Invocation implements RunServices {
   }
 
   async checkCache(run: PendingRun): Promise<Verdict> {
-    const { CacheSession, decide } = await (this.#incremental ??= import("../incremental/decide.ts"));
-    this.#cache ??= new CacheSession({
-      ...this.options,
-      registry: this.planner.registry,
-      supervisor: this.shared.supervisor,
-      activity: () => this.#activity,
-      hasStrayFailure: () => this.#hasStrayFailure,
-    });
-    return await decide(this.#cache, run);
+    const { decide, cache } = await this.#loadCache();
+    return await decide(cache, run);
+  }
+
+  async announceService(task: Task): Promise<void> {
+    if (!task.member || !task.namespace.entries.some(({ duty }) => duty.options.outputs)) return;
+    const { announceService, cache } = await this.#loadCache();
+    this.#serviceNotices.use(await announceService(cache, task));
   }
 
   async confirm(task: Task, signal: AbortSignal): Promise<void> {
@@ -172,8 +176,21 @@ export class Invocation implements RunServices {
     this.#services.keep(task, job);
   }
 
+  async #loadCache(): Promise<Incremental & { cache: CacheSession }> {
+    const incremental = await (this.#incremental ??= import("../incremental/mod.ts"));
+    this.#cache ??= new incremental.CacheSession({
+      ...this.options,
+      registry: this.planner.registry,
+      supervisor: this.shared.supervisor,
+      activity: () => this.#activity,
+      hasStrayFailure: () => this.#hasStrayFailure,
+    });
+    return { ...incremental, cache: this.#cache };
+  }
+
   async #prepare(requests: readonly Request[]): Promise<void> {
     const tasks = reachable(requests.map(({ task }) => task));
+    putBuildsBeforeServices(tasks);
     const { reporter, planner: { registry }, options: { yes } } = this;
     const flags = requests.map(({ flags }) => flags);
     await preflight(tasks, flags, { configOf: this.#configOf, reporter, project: registry.folder, yes });

@@ -58,5 +58,7 @@ export interface RunServices {
   checkCache(run: PendingRun): Promise<Verdict>;
   /** Throws unless the task's question is answered with yes. */
   confirm(task: Task, signal: AbortSignal): Promise<void>;
+  /** Comes before a service starts. */
+  announceService(task: Task): Promise<void>;
   keepService(task: Task, job: Job): void;
 }

@@ -6,7 +6,7 @@ import { exitCodeOf, messageOf, Stopped } from "../core/error.ts";
 import type { Definition } from "../define/definition.ts";
 import type { Recording } from "../incremental/verdict.ts";
 import { hadDryCommand, phaseOf, waitedFor, wasSkipped } from "../journal/conclusions.ts";
-import { Journal, type Outcome, type Skip } from "../journal/journal.ts";
+import { Journal, type Outcome, type Relation, type Skip } from "../journal/journal.ts";
 import type { EffectiveSettings, Inherited } from "../plan/effective_settings.ts";
 import type { Node, Task } from "../plan/task.ts";
 import type { FinishedRun, RunRequest, RunServices } from "./run_services.ts";
@@ -74,6 +74,7 @@ export class TaskRun implements FinishedRun {
     if (await this.#isToSkip(context)) return await this.#skip({ outcome: "skipped" }, context);
     if (task.confirm !== undefined) await services.confirm(task, request.failures.signal);
     await this.#steps("pre", context);
+    for (const other of task.earlier ?? []) await this.#runStep(other, "earlier", { flags: journal.settings.flags });
 
     journal.add({ kind: "phase", phase: "body" });
     if (task.duty.isIncremental) {
@@ -84,6 +85,7 @@ export class TaskRun implements FinishedRun {
       }
       this.#recording = verdict.recording;
     }
+    if (task.duty.options.service && !journal.settings.options.dry) await services.announceService(task);
     await this.#body(context);
   }
 
@@ -129,24 +131,29 @@ export class TaskRun implements FinishedRun {
       for (const outcome of await Promise.allSettled(members)) if (outcome.status === "rejected") throw outcome.reason;
       return;
     }
-    const { journal, services, request: { failures, concurrent, isCleanUp } } = this;
+    const { journal, services } = this;
     const inherited = { ...this.#handedOn(context), options: context.commands.ownOptions };
-    const request = { failures, inherited, isCleanUp, caller: journal, concurrent: beside ? () => true : concurrent };
-    const start = (more: Partial<RunRequest> = {}) =>
-      this.#waitFor(services.runTask(node, { ...request, ...more }), "step").catch((error) => {
-        this.#errorsOfSteps.set(error, node.name);
-        throw error;
-      });
+    const start = (more?: Partial<RunRequest>) =>
+      this.#runStep(node, "step", inherited, { ...beside && { concurrent: () => true }, ...more });
     return await (role === "pre"
       ? start()
       : services.posts.request(node, journal, (caller) => start({ caller, after: waitedFor(journal, ["pre"]) })));
+  }
+
+  #runStep(task: Task, as: Relation, inherited: Inherited, more?: Partial<RunRequest>): Promise<FinishedRun> {
+    const { failures, concurrent, isCleanUp } = this.request;
+    const request = { failures, inherited, isCleanUp, caller: this.journal, concurrent, ...more };
+    return this.#waitFor(this.services.runTask(task, request), as).catch((error) => {
+      this.#errorsOfSteps.set(error, task.name);
+      throw error;
+    });
   }
 
   #handedOn(context: DutyContext): Inherited {
     return { flags: this.journal.settings.flags, by: this.task, cwd: context.folder.own };
   }
 
-  async #waitFor(outcome: Promise<FinishedRun>, as: "step" | "call"): Promise<FinishedRun> {
+  async #waitFor(outcome: Promise<FinishedRun>, as: Relation): Promise<FinishedRun> {
     const { journal } = this;
     const phase = phaseOf(journal);
     const run = await outcome.catch((error) => {

@@ -17,8 +17,6 @@ import { warningOfUnbuilt } from "./unbuilt_dependency.ts";
 import { UpToDateCheck } from "./up_to_date_check.ts";
 import type { PendingRun, Verdict } from "./verdict.ts";
 
-export { CacheSession } from "./cache_session.ts";
-
 /** There is no `check` if the duty's files cannot be read. With a `doubt`, it lacks something that the duty depends on. */
 interface Examination {
   readonly check?: UpToDateCheck;

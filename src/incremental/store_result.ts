@@ -84,6 +84,8 @@ async function objectionTo(
   if (lacksInputs) return { kind: "failed" };
   const changed = await before.findChangedInput();
   if (changed !== undefined) return { kind: "disturbed", cause: `${changed} while it ran` };
+  const service = rivals.find(({ service }) => service !== undefined)?.service;
+  if (service) return { kind: "disturbed", cause: `the service ${service} was up, and may have written its outputs` };
   const isOverrun = rivals.some((rival) => rival.isDestructive && commonPath(rival.outputs, outputs));
   return isOverrun ? { kind: "disturbed", cause: "another run was replacing its outputs" } : undefined;
 }

@@ -10,6 +10,9 @@ export type Phase = "pre" | "body" | "post";
 /** How a task run ended. One that was `cancelled` was stopped, or never got as far as its body. */
 export type Outcome = "ran" | "failed" | "skipped" | "cancelled" | "up-to-date" | "restored";
 
+/** Why a run waits for another: it is in its `pre` or `post`, its code has run it, or it only has to come first. */
+export type Relation = "step" | "call" | "earlier";
+
 /** Why a duty's body was left out. */
 export interface Skip {
   readonly outcome: "skipped" | "up-to-date" | "restored";
@@ -22,8 +25,7 @@ export interface Skip {
 export type RunEvent =
   | ContextEvent
   | { readonly kind: "phase"; readonly phase: Phase }
-  /** It has waited for another run: a `step` of `pre` or `post`, a `call` from code, or one that only comes `earlier`. */
-  | { readonly kind: "waited"; readonly run: Journal; readonly phase: Phase; readonly as: "step" | "call" | "earlier" }
+  | { readonly kind: "waited"; readonly run: Journal; readonly phase: Phase; readonly as: Relation }
   /** Why an incremental duty has to run. */
   | { readonly kind: "outdated"; readonly reason: string }
   /** More for `--why`. The words follow the duty's name. */

@@ -24,6 +24,8 @@ export interface Task {
   readonly confirm?: string;
   /** Set where it is no duty, and only stands for those of several members. */
   isGroup?: boolean;
+  /** Tasks of the same plan that it waits for, though it does not need them. */
+  earlier?: readonly Task[];
   pre: readonly Node[];
   post: readonly Node[];
 }

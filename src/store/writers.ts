@@ -15,6 +15,8 @@ export interface Writer {
   readonly outputs: FolderGlobs;
   /** Whether it may delete or replace files that it has not written. */
   readonly isDestructive: boolean;
+  /** The name of a service, whose `outputs` are the whole folder of its member. */
+  readonly service?: string;
 }
 
 /** A duty's announcement that it is writing. It must hold the duty's lock. */
@@ -22,7 +24,7 @@ export class WriterNotice implements Disposable {
   readonly #path: string;
   readonly #earlier: Writer[];
 
-  constructor(private readonly cache: Cache, name: string, writer: Writer) {
+  constructor(private readonly cache: Cache, name: string, private readonly writer: Writer) {
     this.#path = cache.state.writable("running", name);
     putUp(this.#path, lineOf(cache, writer));
     this.#earlier = tellNeighbours(cache, writer, name);
@@ -31,7 +33,9 @@ export class WriterNotice implements Disposable {
   /** The writers near these outputs that have been at work at any time since the notice went up. */
   get rivals(): Writer[] {
     const later = readOrEmpty(this.#path).split("\n").slice(1).flatMap((line) => writerIn(this.cache, line) ?? []);
-    return [...this.#earlier, ...later];
+    const isRival = ({ service, outputs }: Writer) =>
+      service === undefined || outputs.folder === this.writer.outputs.folder;
+    return [...this.#earlier, ...later].filter(isRival);
   }
 
   [Symbol.dispose](): void {
@@ -92,14 +96,14 @@ function firstLine(state: State, name: string): string {
   return readOrEmpty(state.path("running", name)).split("\n", 1)[0];
 }
 
-function lineOf({ root }: Cache, { outputs, isDestructive }: Writer): string {
+function lineOf({ root }: Cache, { outputs, ...traits }: Writer): string {
   const folder = relative(root, outputs.folder);
-  return `${JSON.stringify({ version: FORMAT, pid: Deno.pid, folder, outputs: outputs.globs.texts, isDestructive })}\n`;
+  return `${JSON.stringify({ version: FORMAT, pid: Deno.pid, folder, outputs: outputs.globs.texts, ...traits })}\n`;
 }
 
 function writerIn({ root }: Cache, line: string): Writer | undefined {
-  const { folder, outputs, isDestructive } = parseState(line) ?? {};
+  const { folder, outputs, isDestructive, service } = parseState(line) ?? {};
   if (typeof folder !== "string" || !STRINGS.test(outputs)) return undefined;
   const declared = new FolderGlobs(resolve(root, folder), new Globs(outputs as string[]));
-  return { outputs: declared, isDestructive: isDestructive === true };
+  return { outputs: declared, isDestructive: isDestructive === true, service: service?.toString() };
 }

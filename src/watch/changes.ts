@@ -1,5 +1,6 @@
 import { digestFile } from "../core/digest.ts";
 import { reasonOf } from "../core/error.ts";
+import { takesOwnOutput } from "../core/own_output.ts";
 import { realPath, shorten, withSlashes } from "../core/path.ts";
 import { FolderEvents } from "./folder_events.ts";
 import { combine, type Interest, NO_INTEREST } from "./interest.ts";
@@ -74,7 +75,8 @@ export class Changes implements Disposable {
   async #compare(): Promise<Change[]> {
     const before = this.#seen;
     this.#seen = await this.#look();
-    const edited = [...this.#seen].filter(([path, { content }]) => before.get(path)?.content !== content);
+    const edited = [...this.#seen].filter(([path, { content }]) => before.get(path)?.content !== content)
+      .filter(([path]) => !takesOwnOutput(path));
     const deleted = [...before].filter(([path]) => !this.#seen.has(path));
     return [...edited.sort(([a], [b]) => a < b ? -1 : 1), ...deleted].map(([path, { role, time }]) => ({
       path: this.#nameOf(path),

@@ -21,13 +21,3 @@ export function envFilesIn(folder: string): string[] {
   const names = entriesOf(folder, ({ name }) => isEnvFile(name)).map(({ name }) => name);
   return names.filter((name) => stat(resolve(folder, name))?.isFile);
 }
-
-let ownOutputs: Deno.FileInfo[] | undefined;
-
-/** Whether duty's stdout or stderr has been redirected to `file`. */
-export function takesOwnOutput(file: string): boolean {
-  ownOutputs ??= ["/dev/stdout", "/dev/stderr"].flatMap((name) => stat(name) ?? []).filter((it) => it.isFile && it.ino);
-  const info = ownOutputs.length > 0 ? stat(file) : undefined;
-  // Under /dev, macOS gives the file's inode but not its device.
-  return ownOutputs.some(({ ino, dev }) => ino === info?.ino && (dev === info.dev || Deno.build.os === "darwin"));
-}

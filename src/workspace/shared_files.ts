@@ -3,7 +3,8 @@ import { walk } from "../files/walk.ts";
 import { entriesOf, fromFileUrl, relative, resolve } from "../core/path.ts";
 import type { WorkspaceLoading } from "../define/collection.ts";
 import { unignoredFiles } from "./git/unignored.ts";
-import { envFilesIn, isEnvFile, isLitter, takesOwnOutput } from "./incidental_files.ts";
+import { envFilesIn, isEnvFile, isLitter } from "./incidental_files.ts";
+import { takesOwnOutput } from "../core/own_output.ts";
 import type { PackageFolder } from "./manifests.ts";
 
 const MARKDOWN = /\.(md|mdx|markdown)$/i;

@@ -1,5 +1,5 @@
 // The dutyfile of model_test.ts, which also works out what these duties give from scratch.
-import { duty, parallel } from "@x/duty";
+import { duty, LocalRunner, parallel } from "@x/duty";
 
 export const config = { envFile: ".env" };
 
@@ -68,5 +68,13 @@ export const pack = writing("pack", { pre: [js], outputs: ["release"] }, async (
 
 /** It overwrites what `js` has written. */
 export const debug = duty({ pre: [js.with({ mode: "debug" })] });
+
+/** The last two runners show nothing of where they run. */
+const on = (place, id) => ({ id, start: (spec) => new LocalRunner().start({ ...spec, env: { PLACE: place } }) });
+const stamp = `Deno.writeTextFileSync('placed', Deno.env.get('PLACE') + Deno.readTextFileSync('src/b'))`;
+export const place = duty({ inputs: ["src/b"], outputs: ["placed"] }, [Deno.execPath(), "eval", stamp]);
+export const north = duty({ runner: on("north", "north"), pre: [place] });
+export const east = duty({ runner: on("east"), pre: [place] });
+export const west = duty({ runner: on("west"), pre: [place] });
 
 export const all = duty({ pre: [parallel(css, copy, site, readme, pack)] });

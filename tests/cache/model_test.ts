@@ -17,6 +17,7 @@ const BEFORE = {
   all: ["css", "copy", "site", "readme", "pack"],
 };
 const REQUESTS = ["gen", "js", "css", "copy", "site", "readme", "pack", "debug", "all", "all"];
+const PLACES = ["north", "east", "west"];
 const MAKERS = { "gen/types": "gen", "dist/app.js": "js", "dist/app.css": "css", "out/p0": "copy", release: "pack" };
 
 class Model {
@@ -85,6 +86,7 @@ class Model {
 
   async run() {
     const names = [...new Set([this.random.pick(REQUESTS), ...this.random.list(2, () => this.random.pick(REQUESTS))])];
+    if (this.random.below(3) === 0) names.push(...new Set([this.random.pick(PLACES), this.random.pick(PLACES)]));
     const before = new Set(this.#filesIn("gen", "dist", "out"));
     const { code, stderr } = await this.#start([...this.random.below(10) ? [] : ["--force"], ...names]);
     assertEquals([code, stderr], [0, ""]);
@@ -144,6 +146,7 @@ class Model {
       readme: () => [["README", [`version ${a}`, ...this.notes, ""].join("\n")]],
       pack: () => [["release", `${c} ${files.get("dist/app.js")}`]],
       all: () => [],
+      ...Object.fromEntries(PLACES.map((place) => [place, () => [["placed", place + b]]])),
     };
     const done = new Set();
     const perform = (name) => {

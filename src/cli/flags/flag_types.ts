@@ -34,6 +34,7 @@ export interface Options {
   watch?: boolean;
   yes?: boolean;
   timings?: boolean;
+  events?: string;
   init?: boolean;
   completionScript?: string;
   complete?: string;

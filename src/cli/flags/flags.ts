@@ -64,6 +64,7 @@ export const FLAG_GROUPS: Readonly<Record<string, readonly Flag[]>> = {
     flag("watch", "Run again when files change.", { watch: true }, { phase: "delegate" }),
     flag("yes", "Answer every confirmation with yes.", { yes: true }),
     flag("timings", "End with each duty's time and the critical path.", { timings: true }),
+    textFlag("events", "FILE", "Write what happens to this file, as lines of JSON.", "events"),
   ],
   "In a workspace": [
     flag("filter", "Take the members that match. May be repeated.", (filter, { filters = [] }) => ({

@@ -77,6 +77,14 @@ export class CapturedOutput {
     }
   }
 
+  /** The end of `printable`. Secrets go before it is cut, or the end of one could be left. */
+  printableTail(streams: readonly StreamName[], lines: number, characters: number): string {
+    const skipped = this.encoding === "utf-8" ? Math.max(0, this.size(streams) - 8 * characters) : 0;
+    let text = "";
+    for (const piece of decode(this.#masked(streams, skipped), "utf-8")) text = (text + piece).slice(-characters);
+    return text.toWellFormed().split(/(?<=\n)/).slice(-lines).join("");
+  }
+
   #notice(streams: readonly StreamName[]): string {
     const dropped = this.dropped(streams);
     return dropped > 0 ? `[output truncated: the first ${dropped} bytes were dropped, past maxOutput]\n` : "";
@@ -93,9 +101,10 @@ export class CapturedOutput {
     }
   }
 
-  *#masked(streams: readonly StreamName[]): Generator<Chunk> {
-    const printable = new PrintableOutput(this.encoding, (stream) => this.#tails[stream as StreamName].start > 0);
-    for (const [stream, bytes] of this.#chunks(streams)) yield [stream, printable.push(stream, bytes)];
+  *#masked(streams: readonly StreamName[], skipped = 0): Generator<Chunk> {
+    const startsMidway = (stream: string) => skipped > 0 || this.#tails[stream as StreamName].start > 0;
+    const printable = new PrintableOutput(this.encoding, startsMidway);
+    for (const [stream, bytes] of this.#chunks(streams, skipped)) yield [stream, printable.push(stream, bytes)];
     for (const stream of streams) yield [stream, printable.end(stream)];
   }
 }

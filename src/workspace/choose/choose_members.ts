@@ -4,7 +4,7 @@ import type { Member, Workspace } from "../../define/member.ts";
 import { changedMembers } from "./affected.ts";
 import { filterMembers } from "./filter.ts";
 import { changesSince } from "../git/changed_files.ts";
-import { takesOwnOutput } from "../incidental_files.ts";
+import { takesOwnOutput } from "../../core/own_output.ts";
 import type { FoundMember } from "../members.ts";
 import { dependentsIn, isMember, reachedFrom, readBy } from "./related.ts";
 
