@@ -1,6 +1,6 @@
 // Where the version of a dependency may lead, in the spelling of any package manager.
 import { attempt } from "../../core/error.ts";
-import { fromFileUrl, resolve } from "../../core/path.ts";
+import { fromFileUrl, resolve, stat } from "../../core/path.ts";
 import { isPlainObject } from "../../core/shape.ts";
 import type { Manager } from "../managers/manager.ts";
 import { type Manifest, type PackageFolder, tableIn } from "../manifests.ts";
@@ -66,12 +66,10 @@ export class Specifiers {
     if (path) return [path.startsWith("~/") ? at(Deno.env.get("HOME") ?? folder, path.slice(2)) : at(folder, path)];
     const alias = ALIAS.exec(version)?.[1];
     const byName = [...new Set([alias ?? name, ...version.includes("@") ? [] : [name]])];
-    // Yarn and Bun take what is no range for a folder, from the root.
-    const fromRoot = /^workspace:([^@^~<>=*]+)$/.exec(version)?.[1];
-    const isFolder = fromRoot && this.root.entries.has(fromRoot.split("/")[0]);
-    return [
-      ...byName.map((target) => ({ target, isPath: false })),
-      ...isFolder ? [at(this.root.folder, fromRoot)] : [],
-    ];
+    // What is no range is a folder: for Yarn from the root, and for Bun from the manifest.
+    const way = /^workspace:([^@^~<>=*]+)$/.exec(version)?.[1];
+    const folders = way ? [at(this.root.folder, way), at(folder, way)] : [];
+    const isPackage = ({ target }: Target) => stat(`${target}/package.json`);
+    return [...byName.map((target) => ({ target, isPath: false })), ...folders.filter(isPackage)];
   }
 }
