@@ -12,6 +12,8 @@ import { calledBy } from "../journal/conclusions.ts";
 import type { Journal } from "../journal/journal.ts";
 import type { Task } from "../plan/task.ts";
 import { envFactsOf } from "./env_facts.ts";
+import { impliedInputsOf, inputEnvOf, isInPackage } from "./js_tools/implied_inputs.ts";
+import { digestOfInstall, noteOfOldInstall } from "./js_tools/installed_packages.ts";
 import type { MemberFiles } from "./member_files.ts";
 import type { Outcome, Outcomes } from "./outcomes.ts";
 import type { IncrementalSetup } from "./setup.ts";
@@ -19,6 +21,7 @@ import type { TaskFacts } from "./task_facts.ts";
 import { globsIn, globsOf } from "./task_globs.ts";
 
 type Probe =
+  | { readonly kind: "install"; readonly note: string }
   | { readonly kind: "invokedFrom" | "project" }
   | {
     readonly kind: "inputs" | "outputs";
@@ -45,6 +48,11 @@ export class DiscoveredFacts {
     }
     const namesProject = value?.includes(JSON.stringify(this.cache.root).slice(1, -1));
     if (namesProject) discovered.push(await this.#fact("the project's folder", { kind: "project" }));
+    const note = isInPackage(run.task) && noteOfOldInstall(run.task.folder, this.cache.root);
+    if (note) {
+      const probe: Probe = { kind: "install", note: relative(this.cache.root, note) };
+      discovered.push(await this.#fact("the installed packages", probe));
+    }
     for (const other of called) {
       const { name, duty, namespace } = other.task;
       const outcome = this.parts.outcomes.get(other);
@@ -63,13 +71,20 @@ export class DiscoveredFacts {
   }
 
   async #factsOf(task: Task, outcome: Outcome): Promise<DiscoveredFact[]> {
-    const { name, member, namespace, duty: { options: { inputEnv = [] } } } = task;
-    const files = (["inputs", "outputs"] as const).map((kind) => {
+    const { name, member, namespace } = task;
+    const folder = relative(this.cache.root, task.folder);
+    const files = (["inputs", "outputs"] as const).map((kind): DiscoveredFact => {
       const { texts: globs, options: { skipsNodeModules = false } } = globsOf(task, kind).globs;
-      const probe: Probe = { kind, folder: relative(this.cache.root, task.folder), globs, skipsNodeModules };
+      const probe: Probe = { kind, folder, globs, skipsNodeModules };
       return { name: `the ${kind} of ${name}`, probe, digest: outcome[kind].digest };
     });
-    const variables = await this.#fact(`the variables of ${name}`, { kind: "variables", inputEnv });
+    const variables = await this.#fact(`the variables of ${name}`, { kind: "variables", inputEnv: inputEnvOf(task) });
+    const globs = impliedInputsOf(task, this.setup.projectFiles);
+    if (globs.length > 0) {
+      files.push(
+        await this.#fact(`what the tools of ${name} read`, { kind: "inputs", folder, globs, skipsNodeModules: true }),
+      );
+    }
     const ofMember = member &&
       await this.#fact(`what ${member.name} depends on`, { kind: "member", namespace: namespace.fullName });
     return [...files, variables, ...ofMember ? [ofMember] : [], ...outcome.success.discovered];
@@ -85,6 +100,8 @@ export class DiscoveredFacts {
     switch (probe.kind) {
       case "invokedFrom":
         return hashText(relative(cache.root, setup.invokedFrom));
+      case "install":
+        return digestOfInstall(resolve(cache.root, probe.note));
       case "project":
         return hashText(cache.root);
       case "variables":

@@ -1,7 +1,7 @@
 import type { Cache } from "../store/cache.ts";
 import type { DutyDescription } from "./duty_description.ts";
 import { DutyResult } from "./duty_result.ts";
-import { FileSet, outputsIn } from "../files/file_set.ts";
+import { FileSet, inputsIn, outputsIn } from "../files/file_set.ts";
 import { preciousFiles } from "../files/precious_files.ts";
 import { DutyRecord } from "../store/record.ts";
 import type { RunOptions } from "../command/options.ts";
@@ -20,7 +20,10 @@ import { MemberFiles } from "./member_files.ts";
 import type { Outcome, Outcomes } from "./outcomes.ts";
 import type { IncrementalSetup } from "./setup.ts";
 import { TaskFacts } from "./task_facts.ts";
-import { globsOf } from "./task_globs.ts";
+import { globsIn, globsOf } from "./task_globs.ts";
+import { impliedInputsOf } from "./js_tools/implied_inputs.ts";
+
+const IMPLIED = "what its tools read";
 
 /** Describes task runs in the cache's terms. */
 export class DutyDescriber {
@@ -33,7 +36,7 @@ export class DutyDescriber {
 
   constructor(private readonly setup: IncrementalSetup, private readonly cache: Cache) {
     this.#code = new CodeFacts(cache.root);
-    this.#taskFacts = new TaskFacts(cache.root, setup.envFileVariables ?? []);
+    this.#taskFacts = new TaskFacts(cache.root, setup.envFileVariables ?? [], setup.activity);
     this.#memberFiles = new MemberFiles(cache, setup.activity);
     const parts = { taskFacts: this.#taskFacts, memberFiles: this.#memberFiles, outcomes: this.#outcomes };
     this.discoveredFacts = new DiscoveredFacts(setup, cache, parts);
@@ -56,7 +59,7 @@ export class DutyDescriber {
       },
       passedOn: () =>
         member ? { ...this.#memberFiles.manifestsOf(member), ...envFactsOf(member, this.cache.root, task) } : {},
-      groups: member ? this.#memberFiles.groupsOf(member, trusted) : {},
+      groups: { ...member && this.#memberFiles.groupsOf(member, trusted), ...this.#impliedGroupOf(task) },
       upstream: before.map((run) => ({ name: run.task.name, result: this.#resultOf(run) })).sort(byName),
       tracesCauses: member !== undefined,
       clean,
@@ -94,6 +97,15 @@ export class DutyDescriber {
       isPrecious ??= preciousFiles(globsOf(task, "inputs"), this.#filesReadFor(task));
       return isPrecious(path);
     };
+  }
+
+  /** Most duties have none of these files outside their own inputs, and are spared a group's state. */
+  #impliedGroupOf(task: Task): DutyDescription["groups"] {
+    const globs = impliedInputsOf(task, this.setup.projectFiles);
+    const source = inputsIn(globsIn(task.folder, globs, true));
+    if (globs.length === 0 || source.find(this.cache.view.listings).byPath.size === 0) return {};
+    const key = JSON.stringify([this.cache.show(task.folder, "."), globs]);
+    return { [IMPLIED]: [this.cache.group(IMPLIED, () => source, key)] };
   }
 
   #filesReadFor(task: Task): string[] {

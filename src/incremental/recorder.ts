@@ -1,4 +1,6 @@
-import { messageOf } from "../core/error.ts";
+import { DutyError, messageOf, reasonOf } from "../core/error.ts";
+import { relative } from "../core/path.ts";
+import { ignore } from "../core/wait.ts";
 import { hashText } from "../files/hash.ts";
 import { calledBy, doubtAbout } from "../journal/conclusions.ts";
 import { deleteOutputs } from "../store/clean.ts";
@@ -7,6 +9,7 @@ import { tellNeighbours, withRealPaths, WriterNotice } from "../store/writers.ts
 import type { CacheSession } from "./cache_session.ts";
 import { recordIdOf } from "./duty_describer.ts";
 import { type FilesBefore, lookBefore, type RunResult, storeResult } from "./store_result.ts";
+import { buildInfoFor } from "./js_tools/build_info.ts";
 import { encodeValue } from "./return_value.ts";
 import { globsOf } from "./task_globs.ts";
 import type { UpToDateCheck } from "./up_to_date_check.ts";
@@ -46,6 +49,7 @@ export class Recorder implements Recording {
     if (task.duty.options.clean) {
       deleteOutputs(session.cache.root, globsOf(task, "outputs"), session.describer.preciousTo(task));
     }
+    if (task.outputs) await this.#forgetBuildInfo();
     try {
       this.#before = check && await lookBefore(check);
     } catch (error) {
@@ -75,6 +79,20 @@ export class Recorder implements Recording {
 
   [Symbol.dispose](): void {
     this.how.held.dispose();
+  }
+
+  /** Build info that may not fit the outputs would give a partial build. It is only a cache, so it goes. */
+  async #forgetBuildInfo(): Promise<void> {
+    const { session: { cache }, run: { journal: { task } }, how: { check } } = this;
+    const inputs = check?.fingerprint.inputs.items.map(([path]) => path) ?? [];
+    const files = await buildInfoFor(task, globsOf(task, "outputs"), inputs);
+    if (files.length === 0 || await check?.areOutputsAsBuilt().catch(ignore)) return;
+    for (const file of files) {
+      await Deno.remove(file).catch((error) => {
+        const problem = `would make tsc leave files out, and cannot be deleted: ${reasonOf(error)}`;
+        throw new DutyError(`${relative(cache.root, file)} ${problem}. Delete it, or put it among the outputs`);
+      });
+    }
   }
 
   #announce(): void {

@@ -62,7 +62,10 @@ export async function storeResult(
     return objection ?? { kind: "failed" };
   }
   const result: RunResult = success.isUnrestorable ? { kind: "stamped" } : storability(check, after, flaw);
-  check.recordSuccess(success, own, result.kind === "unstored" ? result.cause : undefined);
+  check.recordSuccess(success, own, {
+    isBuiltHere: true,
+    unstored: result.kind === "unstored" ? result.cause : undefined,
+  });
   if (result.kind === "stored") {
     const { snapshot: { items }, files } = after;
     using draft = new ResultDraft(cache.state);

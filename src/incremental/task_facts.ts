@@ -10,6 +10,8 @@ import { dirname, isWindows, relative } from "../core/path.ts";
 import { canonical } from "../define/canonical.ts";
 import type { Journal } from "../journal/journal.ts";
 import { idOf, workOf } from "../plan/effective_settings.ts";
+import { inputEnvOf, isInPackage } from "./js_tools/implied_inputs.ts";
+import { nodeMajorVersion } from "./js_tools/node_version.ts";
 import { ALL_VARIABLES, originOf } from "./runner_facts.ts";
 
 const WHOLE = { depth: Infinity, iterableLimit: Infinity, strAbbreviateSize: Infinity, sorted: true };
@@ -20,15 +22,24 @@ export class TaskFacts {
   readonly #ownKeys = new WeakMap<Config, string>();
   /** The project's folder, as it is spelled inside a quoted string. */
   readonly #quotedProject?: string;
+  #node?: string;
+  /** The variables that the patterns of an `inputEnv` stand for, until the user's code may have set some. */
+  readonly #variables = new Map<string, Facts>();
+  #variablesAsOf?: number;
 
-  constructor(private readonly project: string, private readonly envFileVariables: readonly string[]) {
+  constructor(
+    private readonly project: string,
+    private readonly envFileVariables: readonly string[],
+    private readonly activity: () => number,
+  ) {
     if (dirname(project) !== project) this.#quotedProject = JSON.stringify(project).slice(1, -1);
   }
 
   /** `options` are those in force, and `cwd` is `ctx.cwd`. */
   of(journal: Journal, options: RunOptions, cwd: string): Facts {
     const { task, settings: { config } } = journal;
-    const { id, args, folder, inputs, outputs, duty: { defaults, options: { inputEnv = [], restore } } } = task;
+    const { id, args, folder, inputs, outputs, duty: { defaults, options: { restore } } } = task;
+    const inputEnv = inputEnvOf(task);
     const isLeftOut = (name: string) => verdictOn(name, inputEnv) === false && !Object.hasOwn(defaults.env ?? {}, name);
     const env = options.env && Object.fromEntries(Object.entries(options.env).filter(([name]) => !isLeftOut(name)));
     const unnamed = idOf(options.runner) === undefined && options.runner;
@@ -38,6 +49,7 @@ export class TaskFacts {
       "the declared files": this.digest(JSON.stringify([inputs, outputs, restore])),
       "its name and folder": `${id} ${relative(this.project, folder)}`,
       "the settings": this.settings(config, { ...options, env }, cwd, folder),
+      ...isInPackage(task) && { "Node's major version": this.#node ??= nodeMajorVersion(this.project) },
       ...unnamed && { "its runner, which has no id,": this.digest(spell(originOf(unnamed, journal))) },
       ...this.variables(unnamed ? [...ALL_VARIABLES, ...inputEnv] : inputEnv),
     };
@@ -57,6 +69,14 @@ export class TaskFacts {
 
   /** Those that `inputEnv` names, and those from env files that it does not exclude. */
   variables(inputEnv: readonly string[]): Facts {
+    if (this.#variablesAsOf !== this.activity()) this.#variables.clear();
+    this.#variablesAsOf = this.activity();
+    const key = inputEnv.join("\0");
+    if (!this.#variables.has(key)) this.#variables.set(key, this.#variablesNow(inputEnv));
+    return this.#variables.get(key)!;
+  }
+
+  #variablesNow(inputEnv: readonly string[]): Facts {
     const wanted = inputEnv.filter((pattern) => !pattern.startsWith("!"));
     const matched = wanted.some(isWild) ? Object.keys(Deno.env.toObject()) : [];
     const candidates = [...wanted.filter((it) => !isWild(it)), ...matched.filter((it) => !isDutysOwn(it))];
@@ -79,10 +99,15 @@ export class TaskFacts {
   }
 }
 
+const expressions = new Map<string, RegExp>();
+
 /** Whether the last pattern that matches `name` includes it. Nothing if none matches. */
 function verdictOn(name: string, patterns: readonly string[]): boolean | undefined {
   const inOneCase = (text: string) => isWindows ? text.toUpperCase() : text;
-  const last = patterns.findLast((pattern) => wildcard(inOneCase(pattern.replace(/^!/, ""))).test(inOneCase(name)));
+  const last = patterns.findLast((pattern) => {
+    if (!expressions.has(pattern)) expressions.set(pattern, wildcard(inOneCase(pattern.replace(/^!/, ""))));
+    return expressions.get(pattern)!.test(inOneCase(name));
+  });
   return last === undefined ? undefined : !last.startsWith("!");
 }
 

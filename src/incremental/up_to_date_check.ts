@@ -97,6 +97,12 @@ export class UpToDateCheck {
     return this.describe(flaw) + (clean || commonPath(inputs, outputs) ? "" : advice);
   }
 
+  /** Whether the outputs are just as the duty's last run here has left them. */
+  async areOutputsAsBuilt(): Promise<boolean> {
+    const { last } = this.record;
+    return !!last?.success && !!last.isBuiltHere && (await this.outputsNow()).snapshot.digest === last.outputs.digest;
+  }
+
   invalidate({ keepStored }: { keepStored: boolean }): void {
     const { cache, record: { last }, description: { outputs }, fingerprint } = this;
     this.recordAttempt(last?.outputs ?? Snapshot.EMPTY, last?.own() ?? new Map());
@@ -120,14 +126,14 @@ export class UpToDateCheck {
   }
 
   /** Writes the record of a run that has left the outputs as they were last seen. */
-  recordSuccess(success: Success, own: Own, unstored?: string): void {
+  recordSuccess(success: Success, own: Own, how: Pick<LastRun, "unstored" | "isBuiltHere"> = {}): void {
     const { fingerprint: { digest, time, facts, inputs, inherited }, outputSnapshot: outputs, unusedInputs } = this;
     const discoveredFacts = Object.fromEntries(success.discovered.map(({ name, digest }) => [name, digest]));
     const handsOn = {
       lineage: hashText(textOfFacts({ ...inherited, ...discoveredFacts })),
       isStamp: !!success.isUnrestorable || !speakForThemselves(outputs, this.description.outputs),
     };
-    const files = { inputs, unusedInputs, outputs, own: () => own, unstored };
+    const files = { inputs, unusedInputs, outputs, own: () => own, ...how };
     this.#vouched = { fingerprint: digest, success, time, cause: this.#cause, facts, handsOn, ...files };
     this.record.write(this.#vouched);
   }

@@ -49,6 +49,8 @@ export interface LastRun {
   readonly unusedInputs?: readonly string[];
   readonly outputs: Snapshot;
   own(): Own;
+  /** Set if the outputs come from a run in this folder, and not from a restore. */
+  readonly isBuiltHere?: boolean;
   /** What kept the outputs from being stored. */
   readonly unstored?: string;
 }

@@ -4,6 +4,7 @@ import type { FileOwner, Member, Workspace } from "../define/member.ts";
 import { reachable, type Task, type TaskFiles, ungrouped } from "../plan/task.ts";
 import { modulesOf } from "../runtime/module_resolver.ts";
 import type { Project } from "../load/project.ts";
+import { impliedInputsOf } from "../incremental/js_tools/implied_inputs.ts";
 import { offersOnlyResults } from "../incremental/offered_results.ts";
 import { isMember, reachedFrom } from "../workspace/choose/related.ts";
 import { combine, type DeclaredFiles, type Interest } from "./interest.ts";
@@ -23,9 +24,12 @@ export async function interestOf(roots: readonly Task[], project: Project): Prom
   const envFiles = [...members].flatMap((member) => member.envFiles());
   const read = new Set([...inUse, ...members].flatMap(({ reads }) => reads));
   for (const { dependencies, reads } of read) for (const other of [...dependencies, ...reads]) read.add(other);
+  const implied = tasks.map((task) => ({ folder: task.folder, inputs: impliedInputsOf(task) }))
+    .filter(({ inputs }) => inputs.length > 0);
   return combine(
     ...[...read].map(allFilesOf),
     { files: envFiles.map((path) => resolve(registry.folder, path)) },
+    { declared: declaredBy(implied) },
     { declared: declaredBy(tasks), files: [...files, ...missingFiles, ...modulesOf(source).local.keys()] },
     { wholeFolders: [...undeclared, ...tasks.flatMap(undeclaredDependencies).map(({ folder }) => folder)] },
     { files: [...workspaces.flatMap(definingFiles), ...shared.flat()].map((path) => resolve(registry.folder, path)) },

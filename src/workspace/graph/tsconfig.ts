@@ -18,6 +18,23 @@ export class TsConfigs {
     return [...new Set(chains.flatMap((chain) => [...chain.slice(1), ...this.#namedIn(chain, folder)]))];
   }
 
+  /** The files that `tsBuildInfoFile` names in these configs, and in those that they refer to. */
+  buildInfoFilesOf(configs: readonly string[]): string[] {
+    const asFile = (path: string) => stat(path)?.isDirectory ? resolve(path, "tsconfig.json") : path;
+    const all = new Set(configs.map(asFile));
+    for (const file of all) for (const path of this.#referencesOf(file)) all.add(asFile(resolve(dirname(file), path)));
+    return [...all].flatMap((config) =>
+      this.#chainOf(config).flatMap((file) =>
+        strings(tableIn(this.#read(file), "compilerOptions").tsBuildInfoFile)
+          .map((path) => resolve(dirname(file), path.replace("${configDir}", () => dirname(config))))
+      )
+    );
+  }
+
+  #referencesOf(file: string): string[] {
+    return strings([this.#read(file).references].flat().map((it) => (it as Manifest | undefined)?.path));
+  }
+
   /** The config and all that it extends, the strongest first. */
   #chainOf(file: string, seen = new Set<string>()): string[] {
     if (seen.has(file)) return [];
@@ -38,10 +55,9 @@ export class TsConfigs {
       );
     const paths = inForce("paths", "compilerOptions");
     const [baseUrl = paths.base] = placed(inForce("baseUrl", "compilerOptions"));
-    const references = [this.#read(chain[0]).references].flat().map((it) => (it as Manifest | undefined)?.path);
     return [
       { value: Object.values(paths.value ?? {}).flat(), base: baseUrl },
-      { value: references, base: folder },
+      { value: this.#referencesOf(chain[0]), base: folder },
       ...["include", "files"].map((key) => inForce(key)),
       ...["typeRoots", "rootDirs"].map((key) => inForce(key, "compilerOptions")),
     ].flatMap(placed);

@@ -1,0 +1,36 @@
+// A fingerprint has the lock file, and takes it that this is what is installed. After a pull it is not, until the next
+// install. So a run in between also depends on what its package manager has noted of the installed packages.
+import { join, stat, upward } from "../../core/path.ts";
+import { hashText } from "../../files/hash.ts";
+import { readOrEmpty } from "../../store/state.ts";
+
+/** Each lock file, and the files that an install from it leaves. Bun leaves none, so there a folder's time must do. */
+const INSTALLS: Readonly<Record<string, readonly string[]>> = {
+  "pnpm-lock.yaml": ["node_modules/.pnpm/lock.yaml"],
+  "package-lock.json": ["node_modules/.package-lock.json"],
+  "npm-shrinkwrap.json": ["node_modules/.package-lock.json"],
+  "yarn.lock": ["node_modules/.yarn-state.yml", "node_modules/.yarn-integrity", ".pnp.cjs"],
+  "bun.lock": ["node_modules"],
+  "bun.lockb": ["node_modules"],
+};
+
+/** The note of an install for `folder` that is older than its lock file, if there is one. */
+export function noteOfOldInstall(folder: string, project: string): string | undefined {
+  for (const above of upward(folder)) {
+    for (const [name, notes] of Object.entries(INSTALLS)) {
+      const lock = stat(join(above, name));
+      const isOlder = (note: string) => Number(stat(note)?.mtime) < Number(lock!.ctime ?? lock!.mtime);
+      // pnpm's note is a copy of the lock file.
+      const isCopy = (note: string) =>
+        stat(note)!.size === lock!.size && readOrEmpty(note) === readOrEmpty(join(above, name));
+      const old = lock && notes.map((note) => join(above, note)).find((note) => isOlder(note) && !isCopy(note));
+      if (old) return old;
+    }
+    if (above === project) break;
+  }
+}
+
+export function digestOfInstall(note: string): string {
+  const info = stat(note);
+  return hashText(info?.isDirectory ? `${info.mtime?.getTime()}` : readOrEmpty(note));
+}
