@@ -6,6 +6,8 @@ const PRIVATE_FOLDERS = [".git", ".duty"];
 export interface GlobOptions {
   /** Keeps wildcards out of `node_modules`. A folder that is matched as a whole still includes the ones below it. */
   readonly skipsNodeModules?: boolean;
+  /** Tells a search which of those it need not enter either, by their absolute paths. */
+  readonly isInstalled?: (nodeModules: string) => boolean;
 }
 
 /**
@@ -81,6 +83,11 @@ export class GlobsInFolder {
   get key(): string {
     const positions = this.#positions.map(({ pattern, step }) => `${pattern}.${step}`);
     return `${this.covering} ${positions.sort()}`;
+  }
+
+  /** Whether the folder `name`, which the globs lead into, is to be passed over all the same. */
+  passesOver(name: string, absolute: string): boolean {
+    return name === "node_modules" && !!this.globs.options.isInstalled?.(absolute);
   }
 
   matches(name: string): boolean {

@@ -105,7 +105,8 @@ class Search {
         else checkName(prefix + name);
       }
       const globs = isDirectory && folder.globs.enter(name);
-      if (globs) this.#search({ path: prefix + name, absolute: absolutePrefix + name, globs });
+      if (!globs || folder.globs.passesOver(name, absolutePrefix + name)) continue;
+      this.#search({ path: prefix + name, absolute: absolutePrefix + name, globs });
     }
     return true;
   }

@@ -118,7 +118,7 @@ export class DiscoveredFacts {
       }
       case "inputs":
       case "outputs": {
-        const declared = globsIn(resolve(cache.root, probe.folder), probe.globs, probe.skipsNodeModules);
+        const declared = globsIn(resolve(cache.root, probe.folder), probe.globs, probe.skipsNodeModules, probe.kind);
         if (!isWithin(declared.folder, cache.root)) throw new Error("the probe leads out of the project");
         setup.onMoreFiles?.([{ folder: declared.folder, [probe.kind]: probe.globs }]);
         const source = () => probe.kind === "inputs" ? inputsIn(declared) : outputsIn(declared);

@@ -102,7 +102,7 @@ export class DutyDescriber {
   /** Most duties have none of these files outside their own inputs, and are spared a group's state. */
   #impliedGroupOf(task: Task): DutyDescription["groups"] {
     const globs = impliedInputsOf(task, this.setup.projectFiles);
-    const source = inputsIn(globsIn(task.folder, globs, true));
+    const source = inputsIn(globsIn(task.folder, globs, true, "inputs"));
     if (globs.length === 0 || source.find(this.cache.view.listings).byPath.size === 0) return {};
     const key = JSON.stringify([this.cache.show(task.folder, "."), globs]);
     return { [IMPLIED]: [this.cache.group(IMPLIED, () => source, key)] };

@@ -1,18 +1,32 @@
 import { FolderGlobs } from "../files/folder_globs.ts";
 import { Globs } from "../files/globs.ts";
 import type { Task } from "../plan/task.ts";
+import { ignoresAllIn } from "../workspace/git/git.ts";
 
 /** The members of a workspace mostly have the same globs. */
 const compiled = new Map<string, Globs>();
+const ignored = new Map<string, boolean>();
 
-export function globsOf(task: Task, role: "inputs" | "outputs"): FolderGlobs {
+type Role = "inputs" | "outputs";
+
+export function globsOf(task: Task, role: Role): FolderGlobs {
   // A wildcard must never lead `clean` into the installed packages.
   const skipsNodeModules = task.member !== undefined || (role === "outputs" && task.duty.options.clean === true);
-  return globsIn(task.folder, task[role] ?? [], skipsNodeModules);
+  return globsIn(task.folder, task[role] ?? [], skipsNodeModules, role);
 }
 
-export function globsIn(folder: string, globs: readonly string[], skipsNodeModules: boolean): FolderGlobs {
-  const key = JSON.stringify([globs, skipsNodeModules]);
-  if (!compiled.has(key)) compiled.set(key, new Globs(globs, { skipsNodeModules }));
+export function globsIn(folder: string, globs: readonly string[], skipsNodeModules: boolean, role?: Role): FolderGlobs {
+  const key = JSON.stringify([globs, skipsNodeModules, role]);
+  if (!compiled.has(key)) {
+    const areNamed = globs.some((glob) => !glob.startsWith("!") && glob.includes("node_modules"));
+    const skipsNested = skipsNodeModules && role === "inputs" && !areNamed;
+    compiled.set(key, new Globs(globs, { skipsNodeModules, isInstalled: skipsNested ? isInstalled : undefined }));
+  }
   return new FolderGlobs(folder, compiled.get(key)!);
+}
+
+/** Tools keep their caches in any `node_modules`. But one that git does not ignore may be a test's fixture. */
+function isInstalled(nodeModules: string): boolean {
+  if (!ignored.has(nodeModules)) ignored.set(nodeModules, ignoresAllIn(nodeModules));
+  return ignored.get(nodeModules)!;
 }

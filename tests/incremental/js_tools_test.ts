@@ -19,11 +19,11 @@ unixTest("a duty in a package depends on its tools' settings, unless it says not
   await project.expect("build lint outer", RAN);
   for (const file of ["README.md", "other/x.config.ts"]) project.write(file);
   await project.expect("build", SKIPPED);
-  for (const file of ["vite.config.ts", "public/a.svg"]) {
-    project.write(file, "2");
-    await project.expect("--why build", because(`what its tools read changed: ${file}`));
-  }
+  project.write("public/a.svg");
+  await project.expect("--why build", because("what its tools read changed: public/a.svg was added"));
   await project.expect("--why outer", because("what the tools of build read changed"));
+  project.write("vite.config.ts", "2");
+  await project.expect("--why build", because("what its tools read changed: vite.config.ts changed"));
   await project.expect("--why build", because("variable VITE_API changed", { env: { VITE_API: "x" } }));
   await project.expect("lint", { ...SKIPPED, env: { VITE_API: "x" } });
   project.write(".env.local", "A=1");
@@ -45,6 +45,21 @@ unixTest("a run between a pull and its install does not stand for one after it",
   project.write(note, "installed again");
   await project.expect("build", SKIPPED);
 });
+
+unixTest("a node_modules inside a member's inputs counts only if git has it", async () => {
+  await using project = new Project(undefined, {
+    "package.json": '{"workspaces": ["a"]}',
+    "a/package.json": '{"name": "a", "scripts": {"test": "mkdir -p src/node_modules; echo $$ > src/node_modules/r"}}',
+    "a/src/fixture/node_modules/x": "1",
+    ".gitignore": "node_modules\n",
+    "dutyfile.ts": `import { workspace } from "@x/duty";
+      export default workspace((pkg) => ({ test: pkg.script("test", { inputs: ["**"] }) }));`,
+  });
+  await project.setUp("git init -q; git add -f a/src/fixture; duty test");
+  await project.expect("test", SKIPPED);
+  project.write("a/src/fixture/node_modules/x", "2");
+  await project.expect("--why test", { stdout: /because input a.src.fixture.node_modules.x changed/ });
+}, ["git"]);
 
 const PLACES = {
   "in its default place": { options: { composite: true, rootDir: "src" }, info: "tsconfig.tsbuildinfo" },

@@ -1,5 +1,5 @@
 // Runs git so that its answer depends on the folder alone, and not on who has started duty.
-import { DutyError, reasonOf } from "../../core/error.ts";
+import { attempt, DutyError, reasonOf } from "../../core/error.ts";
 import { ignore } from "../../core/wait.ts";
 
 /** git gives these to a hook. They name one repository, often by a relative path, or change how paths are read. */
@@ -20,18 +20,7 @@ export class GitFailure extends DutyError {
 
 /** What git prints, as bytes. Throws a `GitFailure`. */
 export async function gitBytes(cwd: string, args: readonly string[], input?: string): Promise<Uint8Array> {
-  const inherited = Object.entries(Deno.env.toObject()).filter(([name]) => !OF_THE_CALLER.test(name));
-  const env = { ...Object.fromEntries(inherited), ...FIXED };
-  const stdin = input === undefined ? "null" : "piped";
-  const options: Deno.CommandOptions = {
-    args: [...args],
-    cwd,
-    env,
-    clearEnv: true,
-    stdin,
-    stdout: "piped",
-    stderr: "piped",
-  };
+  const options = commandOptions(cwd, args, input === undefined ? "null" : "piped");
   const { code, stdout, stderr } = await Promise.try(() => {
     const child = new Deno.Command("git", options).spawn();
     if (input !== undefined) new Blob([input]).stream().pipeTo(child.stdin).catch(ignore);
@@ -54,6 +43,19 @@ export async function git(cwd: string, args: readonly string[], input?: string):
 /** The entries that git prints under `-z`. */
 export async function gitList(cwd: string, args: readonly string[], input?: string): Promise<string[]> {
   return (await git(cwd, args, input)).split("\0").filter(Boolean);
+}
+
+/** Whether git says that it ignores all that is in `folder`. It is for a walk, which cannot wait. */
+export function ignoresAllIn(folder: string): boolean {
+  const options = commandOptions(folder, ["ls-files", "--cached", "--others", "--exclude-standard"], "null");
+  const output = attempt(() => new Deno.Command("git", options).outputSync());
+  return output?.code === 0 && output.stdout.length === 0;
+}
+
+function commandOptions(cwd: string, args: readonly string[], stdin: "null" | "piped"): Deno.CommandOptions {
+  const inherited = Object.entries(Deno.env.toObject()).filter(([name]) => !OF_THE_CALLER.test(name));
+  const env = { ...Object.fromEntries(inherited), ...FIXED };
+  return { args: [...args], cwd, env, clearEnv: true, stdin, stdout: "piped", stderr: "piped" };
 }
 
 /** For `catch`, where "there is none" is an answer. */
