@@ -19,7 +19,10 @@ export type Instruction =
  * these functions can refer only to each other and to globals, which a test checks.
  */
 export function listenerSource(): string {
-  return `(() => { ${[attempt, ...TABLE_FUNCTIONS].join("\n")}\nreturn ${startListener}; })()`;
+  // `deno bundle --keep-names` wraps inner functions in a helper of its own. This one shows what that is called.
+  const helper = /([\w$]+)\(\(/.exec(String(() => ({ named: () => {} })))?.[1];
+  const standIn = helper ? `const ${helper} = (wrapped) => wrapped;` : "";
+  return `(() => { ${[standIn, attempt, ...TABLE_FUNCTIONS].join("\n")}\nreturn ${startListener}; })()`;
 }
 
 /** Returns what takes the main thread's instructions. */

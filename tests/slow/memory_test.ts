@@ -2,12 +2,15 @@ import { assert, assertEquals } from "@std/assert";
 import { NGINX, startNginx } from "../store/servers.ts";
 import { Project } from "../support/project.ts";
 
+/** Gigabytes take their time on a busy machine. */
+const limitMs = 600_000;
+
 Deno.test("2 GB of output leaves memory bounded", { ignore: Deno.build.os !== "linux" }, async () => {
   await using project = new Project(`export const go = duty({ silent: true }, async (ctx) => {
     await ctx.run("head -c 2000000000 /dev/zero", { maxOutput: 32e6 });
     console.log(/VmHWM:\\s*(\\d+)/.exec(Deno.readTextFileSync("/proc/self/status"))[1]);
   });`);
-  const { stdout } = await project.expect("go", { stdout: /^\d+\n$/ });
+  const { stdout } = await project.expect("go", { limitMs, stdout: /^\d+\n$/ });
   assert(Number(stdout) < 400_000, `The peak was ${stdout} kB.`);
 });
 
@@ -27,8 +30,8 @@ Deno.test(
     await using server = await startNginx();
     await using first = new Project(code);
     await using second = new Project(code);
-    await first.expect("big", { env: server.writer });
-    await second.expect("big", { env: server.reader, stdout: "✓ big: restored from the shared cache\n" });
+    await first.expect("big", { env: server.writer, limitMs });
+    await second.expect("big", { env: server.reader, limitMs, stdout: "✓ big: restored from the shared cache\n" });
     assertEquals(Deno.statSync(second.path("big")).size, 1e9);
     assert(Deno.statSync(server.blobs[0]).size > 390e6);
     for (const { log: [kilobytes] } of [first, second]) assert(kilobytes < 390_000, `${kilobytes} kB at the peak`);

@@ -84,8 +84,8 @@ export class Project {
   }
 
   /** Starts any program, in a process group of its own. */
-  spawn(argv, { env, cwd = ".", stdin } = {}) {
-    const running = new Running(argv, { cwd: this.path(cwd), env: this.environment(env), stdin });
+  spawn(argv, { env, cwd = ".", stdin, limitMs } = {}) {
+    const running = new Running(argv, { cwd: this.path(cwd), env: this.environment(env), stdin, limitMs });
     this.#started.push(running);
     return running;
   }

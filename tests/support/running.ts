@@ -35,7 +35,7 @@ export class Running {
   #child;
   #ended = false;
 
-  constructor([program, ...args], { cwd, env, stdin }) {
+  constructor([program, ...args], { cwd, env, stdin, limitMs = PATIENCE_MS * 1.5 }) {
     const streams = { stdin: stdin === undefined ? "null" : "piped", stdout: "piped", stderr: "piped" };
     const detached = Deno.build.os !== "windows";
     this.#child = new Deno.Command(program, { args, cwd, env, clearEnv: true, detached, ...streams }).spawn();
@@ -43,7 +43,7 @@ export class Running {
     const collect = async (name) => {
       for await (const text of this.#child[name].pipeThrough(new TextDecoderStream())) this[name] += text;
     };
-    const timer = setTimeout(() => this.kill(), PATIENCE_MS * 1.5);
+    const timer = setTimeout(() => this.kill(), limitMs);
     this.done = Promise.all([this.#child.status, collect("stdout"), collect("stderr")]).then(([{ code }]) => {
       clearTimeout(timer);
       this.#ended = true;
