@@ -75,7 +75,8 @@ export async function startNginx(listen = "") {
   server.home.write(
     "nginx.conf",
     `daemon off; master_process off; pid nginx.pid; ${Deno.uid() === 0 ? "user root;" : ""} events {}
-    http { access_log off; ${temporary.join(" ")} ${site} }`,
+    # On a busy machine, compressing a large hole can pause an upload for long.
+    http { client_body_timeout 10m; access_log off; ${temporary.join(" ")} ${site} }`,
   );
   return await server.start([NGINX, "-p", server.home.root, "-c", "nginx.conf", "-e", "stderr"]);
 }
