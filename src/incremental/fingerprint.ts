@@ -2,7 +2,7 @@ import { join } from "../core/path.ts";
 import type { Cache } from "../store/cache.ts";
 import type { DutyDescription } from "./duty_description.ts";
 import { digestOfGroups, type FileGroup, preciseTime } from "../store/file_group.ts";
-import { leavesOf } from "../store/group_tree.ts";
+import { type Groups, leavesOf } from "../store/group_tree.ts";
 import { stampOf } from "../files/file_info.ts";
 import type { FileSet } from "../files/file_set.ts";
 import type { FoundFiles } from "../files/found_files.ts";
@@ -34,10 +34,18 @@ export class Fingerprint {
     this.facts = { ...description.facts, ...inherited };
   }
 
-  static async take(cache: Cache, description: DutyDescription, inputFiles: FileSet): Promise<Fingerprint> {
+  /** With a `moment`, any look at its groups from then on will do. */
+  static async take(
+    cache: Cache,
+    description: DutyDescription,
+    inputFiles: FileSet,
+    moment?: number,
+  ): Promise<Fingerprint> {
     const inputs = await inputFiles.snapshot();
     const inherited: Record<string, string> = { ...description.passedOn() };
-    for (const [name, groups] of Object.entries(description.groups)) inherited[name] = await digestOfGroups(groups);
+    for (const [name, groups] of Object.entries(description.groups)) {
+      inherited[name] = await digestOfGroups(groups, moment);
+    }
     for (const { name, result } of description.upstream) {
       inherited[factFor(name)] = (inherited[factFor(name)] ?? "") + await result.digestFor(description.outputs);
     }
@@ -59,11 +67,8 @@ export class Fingerprint {
     const differs = (name: string) => this.facts[name] !== earlier.facts[name];
     const fact = Object.keys(this.facts).find(differs) ?? Object.keys(earlier.facts).find(differs);
     if (fact === undefined) return undefined;
-    const inGroup = leavesOf(this.description.groups[fact] ?? []).values().map((group) =>
-      this.#changeIn(group, earlier.time)
-    ).find(
-      Boolean,
-    );
+    const changeIn = (group: FileGroup) => this.#changeIn(group, earlier.time);
+    const inGroup = leavesOf(this.description.groups[fact] ?? []).values().map(changeIn).find(Boolean);
     if (inGroup) return direct(inGroup);
     const cause = this.description.upstream.find(({ name }) => factFor(name) === fact)?.result.provenance.cause;
     if (cause === undefined || !this.description.tracesCauses) return direct(`${fact} changed`);
@@ -76,14 +81,27 @@ export class Fingerprint {
    */
   watch(): () => Promise<string | undefined> {
     const { cache, description } = this;
-    const groups = leavesOf(Object.values(description.groups).flat()).map(({ files }) => files);
-    const sets = [this.inputFiles, ...groups, ...description.upstream.map(({ result }) => result.outputs)];
+    const groups = Object.values(description.groups).flat();
+    const sets = [this.inputFiles, ...description.upstream.map(({ result }) => result.outputs)];
     const seen = sets.map((files) => files.find());
+    const start = preciseTime();
     return async () => {
-      const written = sets.values().map((files, i) => this.#firstWritten(files, seen[i])).find(Boolean);
-      if (written) return `${written} was written`;
-      return (await Fingerprint.take(cache, description, this.inputFiles)).differenceFrom(this)?.reason;
+      const ended = cache.view.now();
+      await cache.jointLook.join(groups);
+      const now = await Fingerprint.take(cache, description, this.inputFiles, ended);
+      const written = sets.values().map((files, i) => this.#firstWritten(files, seen[i])).find(Boolean) ??
+        this.#firstWrittenIn(groups, start);
+      return written ? `${written} was written` : now.differenceFrom(this)?.reason;
     };
+  }
+
+  #firstWrittenIn(groups: Groups, time: number): string | undefined {
+    if (!this.cache.hasWritesAfter(time)) return undefined;
+    for (const group of leavesOf(groups)) {
+      const { folder } = group.files.source;
+      const path = group.writtenAfter(time).find((path) => !this.description.outputs.contains(join(folder, path)));
+      if (path) return this.cache.show(folder, path);
+    }
   }
 
   /** A duty may write its own outputs, as long as those that it also reads end up as they were. */

@@ -2,6 +2,7 @@ import { relative, resolve } from "../core/path.ts";
 import { FileGroup } from "./file_group.ts";
 import type { FileSource } from "../files/file_set.ts";
 import { FileView } from "../files/file_view.ts";
+import { JointLook } from "./joint_look.ts";
 import { State } from "./state.ts";
 import { trim } from "./trim.ts";
 
@@ -16,11 +17,13 @@ export interface CacheOptions {
 export class Cache {
   readonly view: FileView;
   readonly state: State;
+  readonly jointLook: JointLook;
   readonly #groups = new Map<string, FileGroup>();
   #isWritable?: boolean;
 
   constructor(readonly root: string, { limit, activity }: CacheOptions) {
     this.view = new FileView(activity);
+    this.jointLook = new JointLook(this.view);
     this.state = new State(root, this.view, limit);
   }
 
@@ -35,6 +38,11 @@ export class Cache {
     const group = this.#groups.get(key) ?? new FileGroup(this.state, this.view, name, key, source());
     this.#groups.set(key, group);
     return group;
+  }
+
+  /** Whether any group has found a file written after `time`. */
+  hasWritesAfter(time: number): boolean {
+    return this.#groups.values().some((group) => group.lastWrite >= time);
   }
 
   /** A path that is relative to `folder`, as messages give it: relative to the project. */

@@ -1,5 +1,7 @@
+import { stampOf } from "../files/file_info.ts";
 import { FileSet, type FileSource } from "../files/file_set.ts";
 import type { FileView } from "../files/file_view.ts";
+import type { FoundFiles } from "../files/found_files.ts";
 import { hashBytes, hashText } from "../files/hash.ts";
 import { type Change, changes, contentsByPath, isItems, type Item, withoutUmask } from "../files/items.ts";
 import { Snapshot } from "../files/snapshot.ts";
@@ -18,6 +20,8 @@ type Undo = readonly [time: number, items: readonly Item[]];
  */
 export class FileGroup {
   readonly files: FileSet;
+  /** When a file was last found to have been written. */
+  lastWrite = 0;
   readonly #fileName: string;
   readonly #file: StateFile;
   readonly #saved?: Snapshot;
@@ -26,6 +30,9 @@ export class FileGroup {
   readonly #noticed: Undo[] = [];
   /** How many looks at the files are under way, or have failed. */
   #looks = 0;
+  #found?: FoundFiles;
+  /** When each file was last found to have been written, whether or not that changed it. */
+  readonly #written = new Map<string, number>();
 
   constructor(private readonly state: State, view: FileView, readonly name: string, key: string, source: FileSource) {
     this.#fileName = `${hashText(key)}.json`;
@@ -34,7 +41,11 @@ export class FileGroup {
     const head = file.head();
     this.#saved = head && Snapshot.stored(head.summary, () => file.list("items"));
     this.#latest = this.#saved;
-    this.files = new FileSet(view, source, this.#saved);
+    this.files = new FileSet(
+      view,
+      { ...source, find: (listings) => this.#noteWrites(source.find(listings)) },
+      this.#saved,
+    );
   }
 
   /** The digest, if it can be had without a look at the files. */
@@ -63,11 +74,28 @@ export class FileGroup {
     return changes(then.map(([path, content]) => [path, content, ""]), this.#latest.items, withoutUmask);
   }
 
+  /** The files that a look after `time` has found written. */
+  writtenAfter(time: number): string[] {
+    return [...this.#written].filter(([, noticed]) => noticed >= time).map(([path]) => path);
+  }
+
   save(): void {
     if (!this.#latest || this.#latest === this.#saved) return;
     const { summary, items } = this.#latest;
     const text = StateFile.format({ group: this.name, summary }, { items, history: this.#history });
     this.state.write("groups", this.#fileName, text);
+  }
+
+  #noteWrites(found: FoundFiles): FoundFiles {
+    const before = this.#found;
+    this.#found = found;
+    if (!before || before.stamp === found.stamp) return found;
+    for (const [path, info] of found.byPath) {
+      if (stampOf(info) !== stampOf(before.byPath.get(path) ?? info)) {
+        this.#written.set(path, this.lastWrite = preciseTime());
+      }
+    }
+    return found;
   }
 
   get #history(): Undo[] {
@@ -77,9 +105,12 @@ export class FileGroup {
 }
 
 /** The groups' digests, in one. */
-export async function digestOfGroups(groups: readonly Pick<FileGroup, "knownDigest" | "digest">[]): Promise<string> {
+export async function digestOfGroups(
+  groups: readonly { readonly knownDigest?: string; digest(moment?: number): Promise<string> }[],
+  moment?: number,
+): Promise<string> {
   const digests = [];
-  for (const group of groups) digests.push(group.knownDigest ?? await group.digest());
+  for (const group of groups) digests.push(group.knownDigest ?? await group.digest(moment));
   return digests.length <= 1 ? digests.join() : await hashBytes(Uint8Array.fromHex(digests.join("")));
 }
 

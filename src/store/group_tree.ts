@@ -5,10 +5,14 @@ export type Groups = readonly (FileGroup | GroupTree)[];
 
 /** Groups under one digest. Trees share their branches, so each digest is worked out once for all who need it. */
 export class GroupTree {
+  /** At least the number of its groups. */
+  readonly weight: number;
   #latest?: { readonly moment: number; readonly digest: Promise<string> };
   #settled?: { readonly moment: number; readonly digest: string };
 
-  constructor(private readonly view: FileView, readonly parts: Groups) {}
+  constructor(private readonly view: FileView, readonly parts: Groups) {
+    this.weight = weightOf(parts);
+  }
 
   /** A tree that forks in two at each level, so that `without` needs few parts. */
   static balanced(view: FileView, groups: Groups): GroupTree {
@@ -29,14 +33,14 @@ export class GroupTree {
     return this.#settled?.moment === this.view.now() ? this.#settled.digest : undefined;
   }
 
-  digest(): Promise<string> {
-    const moment = this.view.now();
-    if (this.#latest?.moment !== moment) this.#latest = { moment, digest: this.#fold(moment) };
+  /** It comes from looks at the files that began at `moment` or later. */
+  digest(moment: number = this.view.now()): Promise<string> {
+    if (!this.#latest || this.#latest.moment < moment) this.#latest = { moment, digest: this.#fold(moment) };
     return this.#latest.digest;
   }
 
   async #fold(moment: number): Promise<string> {
-    const digest = await digestOfGroups(this.parts);
+    const digest = await digestOfGroups(this.parts, moment);
     this.#settled = { moment, digest };
     return digest;
   }
@@ -47,4 +51,8 @@ export function leavesOf(groups: Groups): FileGroup[] {
   const all = new Set(groups);
   for (const group of all) if (group instanceof GroupTree) group.parts.forEach((part) => all.add(part));
   return [...all].filter((group): group is FileGroup => !(group instanceof GroupTree));
+}
+
+export function weightOf(groups: Groups): number {
+  return groups.reduce((sum, group) => sum + (group instanceof GroupTree ? group.weight : 1), 0);
 }

@@ -136,3 +136,20 @@ Deno.test("names that are spelled alike, a copied manifest and a bottomless conf
   const stderr = /^duty: .*p\/b\/package.json: values are nested more than 100 levels deep\n$/;
   await project.expect("go", { code: 1, stdout: "lodash-dot-get\nlodash-get\n", stderr });
 });
+
+Deno.test("among many dependencies, a file that is edited and put back during a run keeps it from being recorded", async () => {
+  const names = Array.from({ length: 120 }, (_, i) => `m${i}`);
+  const body =
+    `() => { log("ran"); if (Deno.env.has("EDIT")) for (const text of ["edited", ""]) Deno.writeTextFileSync("p/m0/a", text); }`;
+  await using project = new Project(SCRIPTS(`{ test: pkg.name === "m119" && duty({ inputs: ["a"] }, ${body}) }`), {
+    "package.json": json({ workspaces: ["p/*"] }),
+    ".gitignore": "log",
+    ...Object.fromEntries(names.flatMap((name, i) => [
+      [`p/${name}/package.json`, json({ name, dependencies: { [`m${i - 1}`]: "*" } })],
+      [`p/${name}/a`, ""],
+    ])),
+  });
+  await project.expect("--why test", { env: { EDIT: "1" }, stdout: /p\/m0\/a was written while it ran/ });
+  for (const _ of [1, 2]) await project.expect("-s test");
+  assertEquals(project.log, ["ran", "ran"]);
+});
