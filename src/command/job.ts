@@ -42,7 +42,7 @@ export async function startJob(
   origin: CommandOrigin,
   track: Track,
 ): Promise<Job> {
-  // With input, it would take the keyboard from the commands that follow it.
+  // With duty's input, it would take the keyboard from the commands that follow it.
   const options = { inStream: false as const, ...withTitle(target, given) };
   if (typeof target.action === "function") throw new DutyError("ctx.start needs a program, not a function");
   if (options.disown) throw new DutyError("a job cannot be disowned. Use ctx.run");
@@ -54,7 +54,9 @@ export async function startJob(
   if (options.dry) return dryJob(dryResult(target, options, origin));
   const obstacle = await readiness?.obstacle();
   if (obstacle) throw new DutyError(`cannot start ${options.title ?? target.text}: ${obstacle}`);
-  using display = await CommandDisplay.open(target, options, origin, { observer: readiness?.observer });
+  // Watchers such as esbuild's take the end of their input for the sign to quit.
+  const extras = { observer: readiness?.observer, keepsInputOpen: given.inStream === undefined };
+  using display = await CommandDisplay.open(target, options, origin, extras);
   return await new RunningJob(target, options, origin, { readiness, track, display }).start();
 }
 
@@ -162,7 +164,7 @@ class RunningJob implements Job {
     const error = conclude(outcome, isQuiet ? { ...this.options, silent: true } : this.options, this.origin);
     if (isQuiet) return undefined;
     if (error === undefined || this.#joined) return error;
-    if (this.#readiness) supervisor.fail(error);
+    if (this.#readiness) (this.origin.onCrash ?? supervisor.fail)(error);
     else supervisor.unclaimed.add(error);
     return error;
   }

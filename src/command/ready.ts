@@ -1,3 +1,4 @@
+// deno-lint-ignore-file no-control-regex
 import { checkValue, isPlainObject, shape } from "../core/shape.ts";
 import { ignore, sleep } from "../core/wait.ts";
 import { StreamPattern, type StreamWatcher } from "./output/watchers.ts";
@@ -7,6 +8,11 @@ export type Ready = RegExp | { port: number; host?: string } | { url: string | U
 
 const POLL_SECONDS = 0.05;
 const PROBE_MS = 2000;
+
+/** A terminal's escape codes: those for colours and the cursor, those with a text such as a link, and the short ones. */
+const CODE = /\x1b(\[[0-?]*[ -/]*[@-~]|[\]PX^_][^\x07\x1b\n]*(\x07|\x1b\\)?|[ -/]*[0-~])/g;
+const UNFINISHED_CODE = /\x1b(\[[0-?]{0,256}[ -/]{0,8}|[\]PX^_][^\x07\x1b\n]{0,4096}\x1b?|[ -/]{0,8})$/;
+const NAMES_ESCAPE = /\x1b|\\(x1b|u001b|u\{0*1b\}|0?33)/i;
 
 const READY = shape("a RegExp, { port } or { url } with an http(s) URL", (value) => {
   if (!isPlainObject(value)) return value instanceof RegExp;
@@ -24,15 +30,7 @@ export interface Readiness {
 
 export function readinessOf(ready: Ready): Readiness {
   checkValue("ready", ready, READY);
-  if (ready instanceof RegExp) {
-    const pattern = new StreamPattern("ready", ready);
-    const { promise, resolve } = Promise.withResolvers<void>();
-    return {
-      observer: { submit: (text, source) => void (pattern.count(text, source) > 0 && resolve()) },
-      obstacle: () => Promise.resolve(undefined),
-      reached: () => promise,
-    };
-  }
+  if (ready instanceof RegExp) return readinessByOutput(ready);
   const probe = "url" in ready ? () => answers(ready.url) : () => listens(ready.port, ready.host);
   const taken = "url" in ready ? `${ready.url} already answers` : `port ${ready.port} is already in use`;
   return {
@@ -41,6 +39,23 @@ export function readinessOf(ready: Ready): Readiness {
       while (!await probe()) await sleep(POLL_SECONDS, giveUp);
     },
   };
+}
+
+function readinessByOutput(ready: RegExp): Readiness {
+  const pattern = new StreamPattern("ready", ready);
+  const { promise, resolve } = Promise.withResolvers<void>();
+  const wantsCodes = NAMES_ESCAPE.test(ready.source);
+  const unfinished = { stdout: "", stderr: "" };
+  let isReady = false;
+  const submit: StreamWatcher["submit"] = (piece, source) => {
+    if (isReady) return;
+    const text = unfinished[source.stream] + piece;
+    const end = wantsCodes ? text.length : UNFINISHED_CODE.exec(text)?.index ?? text.length;
+    unfinished[source.stream] = text.slice(end);
+    isReady = pattern.count(wantsCodes ? text : text.slice(0, end).replace(CODE, ""), source) > 0;
+    if (isReady) resolve();
+  };
+  return { observer: { submit }, obstacle: () => Promise.resolve(undefined), reached: () => promise };
 }
 
 async function listens(port: number, host?: string): Promise<boolean> {

@@ -74,6 +74,8 @@ export interface CommandOrigin {
   readonly isCleanUp?: boolean;
   readonly cwd: string;
   onEnd(end: CommandEnd, output?: OutputTail): void;
+  /** Gets the failure of a job that was ready. Without it, that fails the whole invocation. */
+  readonly onCrash?: (error: unknown) => void;
 }
 
 /** How a command has ended. A failure is `forgiven` under `nofail`, and a job is `stopped` when nobody needs it. */

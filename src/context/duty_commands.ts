@@ -26,6 +26,7 @@ export interface CommandsSetup extends OuterLayers {
   readonly signal: AbortSignal;
   /** Whether other duties may be running at this moment. */
   concurrent(): boolean;
+  readonly onCrash?: CommandOrigin["onCrash"];
 }
 
 type Launch<T> = (target: ResolvedCommand, options: RunOptions, origin: CommandOrigin) => Promise<T>;
@@ -136,7 +137,7 @@ export class DutyCommands {
     const options = forced ? merge(this.effective(call), forced) : this.effective(call);
     // What has ended the duty's commands must not keep its clean-ups from starting.
     if (this.isCleaningUp && options.signal?.aborted && !call.signal) delete options.signal;
-    const { supervisor, name, journal } = this.setup;
+    const { supervisor, name, journal, onCrash } = this.setup;
     if (!this.signal.aborted) supervisor.checkNotTooLate(name);
     hideSecrets(options, supervisor.reporter);
     const target = resolveCommand(command, options);
@@ -145,7 +146,7 @@ export class DutyCommands {
     const cwd = staysPut ? Deno.cwd() : this.folder.path;
     const label = this.isConcurrent ? name : undefined;
     const onEnd: CommandOrigin["onEnd"] = (end, output) => journal.add({ kind: "command", inCode, ...end }, output);
-    const origin = { supervisor, label, signal: this.signal, isCleanUp: this.isCleaningUp, cwd, onEnd };
+    const origin = { supervisor, label, signal: this.signal, isCleanUp: this.isCleaningUp, cwd, onEnd, onCrash };
     return await launch(target, options, origin).catch((error) => {
       journal.add({ kind: "error" });
       throw error;

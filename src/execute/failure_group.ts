@@ -12,7 +12,7 @@ export class FailureGroup {
   readonly signal: AbortSignal;
   readonly #cancel = new AbortController();
 
-  constructor(outer: AbortSignal, private readonly keepGoing: boolean) {
+  constructor(outer: AbortSignal, readonly keepGoing: boolean) {
     this.signal = AbortSignal.any([outer, this.#cancel.signal]);
   }
 

@@ -1,5 +1,4 @@
 import { followAsyncCode } from "../command/active_duty.ts";
-import type { Job } from "../command/job.ts";
 import { Supervisor } from "../command/supervisor.ts";
 import type { Config } from "../context/context.ts";
 import { DutyError } from "../core/error.ts";
@@ -35,6 +34,7 @@ export class Invocation implements RunServices {
   readonly listeners: readonly Listener[];
   readonly posts: SharedPosts = new SharedPosts();
   readonly exitCodes: ExitCodes = new ExitCodes((error) => this.failFromStrayCode(error));
+  readonly running: RunningServices = new RunningServices((error, duty) => this.#failures.fail(error, duty));
   readonly values: Map<Definition, unknown> = new Map();
   readonly #jobs: number;
   readonly #slots: Semaphore;
@@ -43,8 +43,6 @@ export class Invocation implements RunServices {
   readonly #failures: FailureGroup;
   readonly #configOf = ({ namespace }: Task): Config => this.options.configOf(namespace);
   readonly #runs: TaskRuns = new TaskRuns(this, this.#configOf);
-  readonly #services = new RunningServices((error, duty) => this.fail(error, duty));
-  readonly #serviceNotices = new DisposableStack();
   readonly #dedupes: boolean;
   #incremental?: Promise<Incremental>;
   #cache?: CacheSession;
@@ -62,7 +60,12 @@ export class Invocation implements RunServices {
     this.#jobs = jobs;
     this.#slots = new Semaphore(jobs);
     this.#skips = new SkipReport(reporter);
-    this.listeners = [this.#skips.listener, ...options.why ? [whyReport(reporter)] : [], ...options.listeners ?? []];
+    this.listeners = [
+      this.#skips.listener,
+      this.running.listener,
+      ...options.why ? [whyReport(reporter)] : [],
+      ...options.listeners ?? [],
+    ];
     const { first } = this.shared.supervisor.interrupts;
     this.#stopped = options.signal ? AbortSignal.any([first, options.signal]) : first;
     this.#failures = new FailureGroup(this.#stopped, keepGoing);
@@ -95,7 +98,6 @@ export class Invocation implements RunServices {
     this.#skips.sumUp();
     await this.#cache?.finishTransfers();
     await supervisor.close();
-    this.#serviceNotices.dispose();
     this.exitCodes.look();
     await this.#cache?.close(this.journals);
     const { faults } = this.#failures;
@@ -159,10 +161,10 @@ export class Invocation implements RunServices {
     return await decide(cache, run);
   }
 
-  async announceService(task: Task): Promise<void> {
+  async announceService(task: Task): Promise<Disposable | undefined> {
     if (!task.member || !task.namespace.entries.some(({ duty }) => duty.options.outputs)) return;
     const { announceService, cache } = await this.#loadCache();
-    this.#serviceNotices.use(await announceService(cache, task));
+    return await announceService(cache, task);
   }
 
   async confirm(task: Task, signal: AbortSignal): Promise<void> {
@@ -172,8 +174,8 @@ export class Invocation implements RunServices {
     if (!await this.reporter.confirm(task.confirm!, signal)) throw new DutyError("not confirmed");
   }
 
-  keepService(task: Task, job: Job): void {
-    this.#services.keep(task, job);
+  isUpElsewhere(task: Task): boolean {
+    return !!this.options.upElsewhere?.has(task);
   }
 
   async #loadCache(): Promise<Incremental & { cache: CacheSession }> {
@@ -226,11 +228,13 @@ export class Invocation implements RunServices {
   async #linger(requests: readonly Request[], onlyJobsLeft?: () => Promise<void>): Promise<void> {
     const { signal } = this.#failures;
     const isWatched = onlyJobsLeft && this.shared.supervisor.jobs.size > 0;
-    if (signal.aborted || !(isWatched || this.#services.areWanted(requests.map(({ task }) => task)))) return;
+    if (signal.aborted || !(isWatched || this.running.areWanted(requests.map(({ task }) => task)))) return;
+    const over = this.running.over(signal);
+    over.catch(ignore);
     if (onlyJobsLeft) await onlyJobsLeft();
     else this.reporter.warn("the services are up until you press Ctrl-C");
-    const { name } = await this.#services.firstEnd(signal);
-    this.reporter.warn(`the service ${name} has ended`);
+    const ended = await over;
+    if (ended) this.reporter.warn(`the service ${ended.name} has ended`);
   }
 }
 

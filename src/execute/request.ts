@@ -26,6 +26,8 @@ export interface InvocationOptions {
   readonly envFileVariables?: readonly string[];
   /** Hears of the files of duties that code runs, or has run and is now skipped. */
   onMoreFiles?(duties: Iterable<TaskFiles>): void;
+  /** The services that an earlier run of `--watch` still has up. */
+  readonly upElsewhere?: ReadonlySet<Task>;
   /** Stops the invocation, as a signal to the process does. Its reason is a `Stopped`. */
   readonly signal?: AbortSignal;
   /** Hear what happens in each task run. */

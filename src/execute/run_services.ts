@@ -1,5 +1,4 @@
 // What a task run and its invocation need of each other.
-import type { Job } from "../command/job.ts";
 import type { ContextSetup } from "../context/duty_context.ts";
 import type { Definition } from "../define/definition.ts";
 import type { Inherited } from "../plan/effective_settings.ts";
@@ -7,6 +6,7 @@ import type { ExitCodes } from "./exit_codes.ts";
 import type { FailureGroup } from "./failure_group.ts";
 import type { PendingRun, Verdict } from "../incremental/verdict.ts";
 import type { Journal, Listener } from "../journal/journal.ts";
+import type { RunningServices } from "./running_services.ts";
 import type { SharedPosts } from "./shared_posts.ts";
 import type { SlotLease } from "./slots.ts";
 import type { Task } from "../plan/task.ts";
@@ -42,6 +42,7 @@ export interface RunServices {
   readonly shared: Pick<ContextSetup, "supervisor" | "invokedFrom" | "yes">;
   readonly listeners: readonly Listener[];
   readonly posts: SharedPosts;
+  readonly running: RunningServices;
   readonly exitCodes: ExitCodes;
   /** A claim on one of the `--jobs` slots. A duty that only waits for others holds none. */
   slotFor(task: Task): SlotLease;
@@ -59,6 +60,7 @@ export interface RunServices {
   /** Throws unless the task's question is answered with yes. */
   confirm(task: Task, signal: AbortSignal): Promise<void>;
   /** Comes before a service starts. */
-  announceService(task: Task): Promise<void>;
-  keepService(task: Task, job: Job): void;
+  announceService(task: Task): Promise<Disposable | undefined>;
+  /** Whether an earlier run of `--watch` still has this service up. */
+  isUpElsewhere(task: Task): boolean;
 }

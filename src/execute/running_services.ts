@@ -1,28 +1,103 @@
 import type { Job } from "../command/job.ts";
+import { Cancelled } from "../core/error.ts";
 import { abortable } from "../core/wait.ts";
+import { reached, waitedFor } from "../journal/conclusions.ts";
+import type { Journal, Listener } from "../journal/journal.ts";
 import { reachable, type Task } from "../plan/task.ts";
 
-/** The duties with `service` that are up. */
+/** A duty with `service` that has started. */
+export interface Service {
+  readonly journal: Journal;
+  readonly job: Job;
+  /** Tells other duties that it is up, until it is disposed of. */
+  readonly notice?: Disposable;
+  /** Runs its commands once more, without its `pre`. */
+  startAgain(): Promise<void>;
+}
+
+/** The duties with `service` that are up, and the runs that depend on them. */
 export class RunningServices {
-  readonly #tasks = new Set<Task>();
-  readonly #firstEnd = Promise.withResolvers<Task>();
+  readonly #up = new Map<Task, Service>();
+  readonly #over = Promise.withResolvers<Task | undefined>();
+  /** Each aborts when its run has lost a service. */
+  readonly #losses = new Map<Journal, AbortController>();
+  #restarts = 0;
+  #isAwaited = false;
 
   constructor(private readonly fail: (error: unknown, duty: string) => void) {}
 
-  keep(task: Task, job: Job): void {
-    this.#tasks.add(task);
-    job.join().then(() => this.#firstEnd.resolve(task), (error) => this.fail(error, task.name));
+  get tasks(): Task[] {
+    return [...this.#up.keys()];
+  }
+
+  /** A run that comes to need a service which has crashed already has lost it too. */
+  readonly listener: Listener = (journal, event) => {
+    const isNeed = event.kind === "waited" && event.as !== "earlier" && event.phase !== "post";
+    if (isNeed && this.#losses.get(event.run)?.signal.aborted) this.#cancel(journal);
+  };
+
+  /** Aborts when a service that `run` needs has crashed. */
+  lossSignal(run: Journal): AbortSignal {
+    if (!this.#losses.has(run)) this.#losses.set(run, new AbortController());
+    return this.#losses.get(run)!.signal;
+  }
+
+  keep(service: Service): void {
+    const { journal, job, notice } = service;
+    this.#up.set(journal.task, service);
+    job.join().finally(() => notice?.[Symbol.dispose]()).then(() => {
+      if (this.#up.get(journal.task) === service) this.#over.resolve(journal.task);
+    }, (error) => this.crashed(journal, error));
+  }
+
+  /** Takes note that the job of `run` has failed, and stops all that needs it. */
+  crashed(run: Journal, error: unknown): void {
+    this.fail(error, run.task.name);
+    const needs = [...this.#losses.keys()].flatMap((user) =>
+      waitedFor(user, ["pre", "body"]).map((needed) => ({ user, needed }))
+    );
+    const byNeeded = Map.groupBy(needs, ({ needed }) => needed);
+    for (const user of reached([run], (it) => byNeeded.get(it)?.map(({ user }) => user) ?? [])) this.#cancel(user);
+  }
+
+  /** Ends one service. Unlike an end of its own, that does not end the others. */
+  async stop(task: Task): Promise<void> {
+    const service = this.#up.get(task);
+    this.#up.delete(task);
+    await service?.job.stop();
+    this.#checkAnyLeft();
+  }
+
+  /** Stops one service and starts it again, and resolves when it is ready. What needs it goes on meanwhile. */
+  async restart(task: Task): Promise<void> {
+    const service = this.#up.get(task);
+    if (!service) return;
+    this.#restarts++;
+    await this.stop(task);
+    await service.startAgain().catch((error) => this.crashed(service.journal, error));
+    this.#restarts--;
+    this.#checkAnyLeft();
   }
 
   /** Whether one of them is what the user came for: it is among `asked`, or reached through duties without a body. */
   areWanted(asked: readonly Task[]): boolean {
-    if (this.#tasks.size === 0) return false;
+    if (this.#up.size === 0) return false;
     const reached = reachable(asked, ({ body, pre, post }) => body.kind === "none" ? [...pre, ...post] : []);
-    return !reached.isDisjointFrom(this.#tasks);
+    return !reached.isDisjointFrom(this.#up);
   }
 
-  /** Resolves to the first that ends without a failure. A failure aborts `signal`. */
-  firstEnd(signal: AbortSignal): Promise<Task> {
-    return abortable(this.#firstEnd.promise, signal);
+  /** Resolves to the first that ends by itself without a failure, or to nothing when the last has been stopped. */
+  over(signal: AbortSignal): Promise<Task | undefined> {
+    this.#isAwaited = true;
+    return abortable(this.#over.promise, signal);
+  }
+
+  #cancel(run: Journal): void {
+    this.#losses.get(run)?.abort(new Cancelled());
+    if (this.#up.has(run.task)) this.stop(run.task);
+  }
+
+  #checkAnyLeft(): void {
+    if (this.#isAwaited && this.#up.size === 0 && this.#restarts === 0) this.#over.resolve(undefined);
   }
 }

@@ -85,8 +85,18 @@ export class TaskRun implements FinishedRun {
       }
       this.#recording = verdict.recording;
     }
-    if (task.duty.options.service && !journal.settings.options.dry) await services.announceService(task);
-    await this.#body(context);
+    if (task.duty.options.service) await this.#startService(context);
+    else this.returned = { value: await this.#body(context) };
+  }
+
+  async #startService(context: DutyContext): Promise<void> {
+    const { task, journal, services } = this;
+    if (services.isUpElsewhere(task)) return journal.add({ kind: "job" });
+    using held = new DisposableStack();
+    if (!journal.settings.options.dry) held.use(await services.announceService(task));
+    const job = await this.#body(context) as Job;
+    const startAgain = () => this.#withContext((context) => this.#startService(context));
+    if (!hadDryCommand(journal)) services.running.keep({ journal, job, notice: held.move(), startAgain });
   }
 
   async #isToSkip(context: DutyContext): Promise<boolean> {
@@ -103,10 +113,10 @@ export class TaskRun implements FinishedRun {
     this.journal.add({ kind: "skip", options, ...skip });
   }
 
-  async #body(context: DutyContext): Promise<void> {
-    const { journal, task: { body, duty, args } } = this;
-    if (body.kind === "none") return await this.#recording?.begin();
-    const value = await this.#inSlot(context, async (ctx) => {
+  async #body(context: DutyContext): Promise<unknown> {
+    const { journal, task: { body, args } } = this;
+    if (body.kind === "none") return void await this.#recording?.begin();
+    return await this.#inSlot(context, async (ctx) => {
       if (this.#recording) await this.#recording.begin();
       ctx.signal.throwIfAborted();
       journal.add({ kind: "body began", time: performance.now() });
@@ -116,8 +126,6 @@ export class TaskRun implements FinishedRun {
         journal.add({ kind: "body ended", time: performance.now() });
       }
     });
-    if (!duty.options.service) this.returned = { value };
-    else if (!hadDryCommand(journal)) this.services.keepService(this.task, value as Job);
   }
 
   async #steps(role: "pre" | "post", context: DutyContext): Promise<void> {
@@ -201,7 +209,12 @@ export class TaskRun implements FinishedRun {
     const { task, journal, services, request: { failures, concurrent, isCleanUp } } = this;
     const { name } = task;
     const role = { name, isCleanUp, isInMember: !!task.member, isService: !!task.duty.options.service };
-    const run = { journal, signal: failures.signal, concurrent };
+    const { running } = services;
+    // Without `--keep-going`, a crash cancels everything anyway.
+    const signal = failures.keepGoing
+      ? AbortSignal.any([failures.signal, running.lossSignal(journal)])
+      : failures.signal;
+    const run = { journal, signal, concurrent, onCrash: (error: unknown) => running.crashed(journal, error) };
     const context = new DutyContext({ ...services.shared, ...journal.settings, ...role, ...run });
     const errors: unknown[] = [];
     const fail = (error: unknown) => {

@@ -28,6 +28,8 @@ export interface Extras {
   preview?(stream: StreamName, bytes: Uint8Array): void;
   /** The output must pass through duty, even under `capture: "none"`. */
   readonly mustRead?: boolean;
+  /** For want of other input it gets a pipe, which ends only with it or with duty. */
+  readonly keepsInputOpen?: boolean;
   /** Only a failure is reported. */
   readonly silentOnSuccess?: boolean;
 }
@@ -46,7 +48,8 @@ export function wire(options: RunOptions, origin: CommandOrigin, extras: Extras)
   const apart = !keep || hide !== undefined || chosen !== BOTH || errStream || (outStream && !options.capture);
   const direct = !keep && live.length === 2 && !mustRead(options, origin, extras);
   const piped = apart && !pty ? "separate" : "merged";
-  return { output: direct ? "inherit" : piped, stdin: inputOf(options), chosen, live, hidden, keep };
+  const stdin = extras.keepsInputOpen ? "piped" : inputOf(options);
+  return { output: direct ? "inherit" : piped, stdin, chosen, live, hidden, keep };
 }
 
 function mustRead(options: RunOptions, { label, isCleanUp, supervisor }: CommandOrigin, extras: Extras): boolean {
