@@ -1,5 +1,5 @@
 import { merge } from "../context/layers.ts";
-import { Cancelled, Exit, exitCodeOf, rethrowAbout, Stopped } from "../core/error.ts";
+import { Exit, exitCodeOf, rethrowAbout, Stopped } from "../core/error.ts";
 import { kebab } from "../core/names.ts";
 import { show } from "../core/shape.ts";
 import { bindTexts } from "../define/arguments.ts";
@@ -68,7 +68,10 @@ export async function runDuties(calls: readonly NamedDuty[], line: CommandLine):
   }
 
   const watcher = watchLink
-    ? await (await import("../watch/link.ts")).joinWatcher(watchLink, tasks, project)
+    ? await (await import("../watch/watched_run.ts")).joinWatcher(watchLink, tasks, {
+      project,
+      inOrder: !options.parallel,
+    })
     : undefined;
   const setup = {
     ...options,
@@ -77,12 +80,12 @@ export async function runDuties(calls: readonly NamedDuty[], line: CommandLine):
     source,
     envFileVariables,
     projectFiles,
-    listeners: line.listeners,
-    onMoreFiles: watcher?.alsoWatch,
+    listeners: [...line.listeners ?? [], ...watcher ? [watcher.listener] : []],
+    ...watcher?.options,
   };
   const invocation = new Invocation(planner, setup, reporter);
   catchStrays(invocation);
-  watcher?.closed.then(() => invocation.fail(new Cancelled()));
+  watcher?.obey(invocation);
   const faults = await invocation.execute(requests, watcher?.onlyJobsLeft);
   for (const { error, duty } of faults) reporter.error(error, duty);
   if (options.keepGoing) summarise(faults, reporter);

@@ -1,4 +1,5 @@
-import { join, shorten } from "../core/path.ts";
+import { attempt } from "../core/error.ts";
+import { join, realPath, shorten } from "../core/path.ts";
 import { type FileInfo, infoInRow, inspect, isMissing, readRow, ROW_LENGTH } from "./file_info.ts";
 import { FoundFiles } from "./found_files.ts";
 import type { Globs, GlobsInFolder } from "./globs.ts";
@@ -22,6 +23,16 @@ export interface SearchOptions {
   readonly listings?: Listings;
   /** Is told of a large `node_modules` that the search has been through. */
   onLargeNodeModules?(folder: string): void;
+  readonly observer?: SearchObserver;
+}
+
+/** Hears where a later search could find something else. Paths are absolute, with their links unresolved. */
+export interface SearchObserver {
+  onFolder(path: string): void;
+  /** A path at which the search starts, which may be missing, or a link that it follows. */
+  onLead(path: string): void;
+  /** The search passes over it. Without an observer it would fail. */
+  onUnreadable(path: string, error: unknown): void;
 }
 
 interface Folder {
@@ -52,7 +63,8 @@ export function searchAt(root: string, paths: readonly string[], inFolder: Globs
 
 class Search {
   readonly found = new FoundFiles();
-  readonly #cwd = Deno.cwd();
+  /** A watch outlives the folder that it was started in. */
+  readonly #cwd = attempt(Deno.cwd);
   readonly #searched: Folder[] = [];
   readonly #links: Folder[] = [];
   /** For a path that is in no listing. */
@@ -89,20 +101,25 @@ class Search {
   /** Says whether the folder was new. */
   #search(folder: Folder): boolean {
     if (!this.#isNew(folder)) return false;
+    this.options.observer?.onFolder(folder.absolute);
     const { entries, rows } = this.#list(folder);
     this.#count(folder.path, entries.length);
     const { follow, withFolders } = this.options;
     const prefix = folder.path === "" ? "" : `${folder.path}/`;
     const absolutePrefix = `${folder.absolute}/`;
     // The system resolves each name of a path at each call, so a shorter way from the process's folder is quicker.
-    const shortPrefix = shorten(absolutePrefix, this.#cwd);
+    const shortPrefix = this.#cwd ? shorten(absolutePrefix, this.#cwd) : absolutePrefix;
     for (let i = 0; i < entries.length; i++) {
       const { name, isDirectory, isSymlink } = entries[i];
       const at = i * ROW_LENGTH;
       if (isSymlink && follow) this.#visitLink(name, prefix + name, absolutePrefix + name, folder.globs);
       else if ((!isDirectory || withFolders) && folder.globs.matches(name)) {
-        if (rows[at] !== 0 || readRow(shortPrefix + name, false, rows, at)) this.found.add(prefix, name, rows, at);
-        else checkName(prefix + name);
+        try {
+          if (rows[at] !== 0 || readRow(shortPrefix + name, false, rows, at)) this.found.add(prefix, name, rows, at);
+          else checkName(prefix + name);
+        } catch (error) {
+          this.#passOver(absolutePrefix + name, error);
+        }
       }
       const globs = isDirectory && folder.globs.enter(name);
       if (!globs || folder.globs.passesOver(name, absolutePrefix + name)) continue;
@@ -120,7 +137,12 @@ class Search {
 
   /** Looks at one path, and adds it to the result if it `isMatched`. */
   #inspect(path: string, absolute: string, follow: boolean, isMatched: boolean): FileInfo | undefined {
-    if (!readRow(absolute, follow, this.#row, 0)) return checkName(path);
+    this.options.observer?.onLead(absolute);
+    try {
+      if (!readRow(absolute, follow, this.#row, 0)) return checkName(path);
+    } catch (error) {
+      return this.#passOver(absolute, error);
+    }
     const info = infoInRow(this.#row, 0);
     if (isMatched && (!info.isDirectory || this.options.withFolders)) this.found.add("", path, this.#row, 0);
     return info;
@@ -138,9 +160,25 @@ class Search {
   }
 
   #list(folder: Folder): Listing {
-    const listing = this.options.listings?.get(folder.absolute) ?? listingOf(entriesOf(folder));
+    const listing = this.options.listings?.get(folder.absolute) ?? listingOf(this.#entriesOf(folder));
     this.options.listings?.set(folder.absolute, listing);
     return listing;
+  }
+
+  #entriesOf({ path, absolute }: Folder): Deno.DirEntry[] {
+    try {
+      return [...Deno.readDirSync(absolute)];
+    } catch (error) {
+      if (!isMissing(error) || path.includes("\ufffd")) {
+        this.#passOver(absolute, isMissing(error) ? nameError(path) : error);
+      }
+      return [];
+    }
+  }
+
+  #passOver(absolute: string, error: unknown): undefined {
+    if (!this.options.observer) throw error;
+    this.options.observer.onUnreadable(absolute, error);
   }
 
   #count(folder: string, entries: number): void {
@@ -158,22 +196,16 @@ function listingOf(entries: readonly Deno.DirEntry[]): Listing {
   return { entries, rows: new Float64Array(entries.length * ROW_LENGTH) };
 }
 
-function entriesOf({ path, absolute }: Folder): Deno.DirEntry[] {
-  try {
-    return [...Deno.readDirSync(absolute)];
-  } catch (error) {
-    if (!isMissing(error)) throw error;
-    checkName(path);
-    return [];
-  }
-}
-
 /** Deno mends such a name when it lists it, and then cannot find the file. */
 function checkName(path: string): undefined {
-  if (path.includes("\ufffd")) throw new Error(`the name of ${path} is not valid UTF-8`);
+  if (path.includes("\ufffd")) throw nameError(path);
+}
+
+function nameError(path: string): Error {
+  return new Error(`the name of ${path} is not valid UTF-8`);
 }
 
 /** The same folder is searched again only where the globs want other things from it. */
 function identityOf({ absolute, globs }: Folder): string {
-  return `${globs.key}\0${Deno.realPathSync(absolute)}`;
+  return `${globs.key}\0${realPath(absolute) ?? absolute}`;
 }

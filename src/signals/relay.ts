@@ -1,4 +1,5 @@
 import { Interrupted } from "../core/error.ts";
+import { onAbort } from "../core/wait.ts";
 import { resendIfMissed } from "./forwarding.ts";
 import { CtrlCOwnerFile } from "./ctrl_c_owner_file.ts";
 import { declareNoUserCode, declareProgram, type ReceivedSignal, receiver } from "./receiver.ts";
@@ -6,7 +7,8 @@ import { declareNoUserCode, declareProgram, type ReceivedSignal, receiver } from
 /** Runs another duty process in this one's place: on the same streams, and getting each signal once. */
 export class Relay {
   readonly #interrupted = new AbortController();
-  #child?: Deno.ChildProcess;
+  /** Under `--watch`, earlier runs may still have services up. */
+  readonly #children = new Set<Deno.ChildProcess>();
   #ownerFile?: CtrlCOwnerFile;
   /** A Ctrl-C that was left to an interactive command. */
   #commandsCtrlC?: Interrupted;
@@ -25,7 +27,12 @@ export class Relay {
   }
 
   /** Resolves to the exit code. After a signal it starts nothing, and resolves to that signal's code. */
-  async run([program, ...args]: readonly string[], env: Record<string, string>, cwd: string): Promise<number> {
+  async run(
+    [program, ...args]: readonly string[],
+    env: Record<string, string>,
+    cwd: string,
+    terminate?: AbortSignal,
+  ): Promise<number> {
     using held = new DisposableStack();
     held.defer(receiver().listener.hold());
     while (receiver().isBehind) await receiver().catchUp();
@@ -35,9 +42,11 @@ export class Relay {
     this.#commandsCtrlC = undefined;
     const variables = { ...env, ...this.#ownerFile?.env };
     const child = new Deno.Command(program, { args, env: variables, cwd, stdin: "inherit" }).spawn();
-    this.#child = child;
+    this.#children.add(child);
+    held.defer(() => void this.#children.delete(child));
+    held.defer(onAbort(terminate, () => send("SIGTERM", child)));
     held.defer(receiver().listener.track(child.pid));
-    held.defer(resendIfMissed(receiver(), this.interrupted, ({ signal }) => this.signal(signal)));
+    held.defer(resendIfMissed(receiver(), this.interrupted, ({ signal }) => send(signal, child)));
 
     const { code } = await child.status;
     await receiver().flush();
@@ -45,15 +54,9 @@ export class Relay {
     return code;
   }
 
-  signal(signal: Deno.Signal): void {
-    try {
-      this.#child?.kill(signal);
-    } catch { /* It has ended. */ }
-  }
-
   #receive({ signal, toGroup }: ReceivedSignal): void {
     const interrupted = new Interrupted(signal, toGroup);
-    if (!toGroup) this.signal(signal);
+    if (!toGroup) this.#children.forEach((child) => send(signal, child));
     if (signal === "SIGINT" && toGroup && this.#ownerFile?.mayBeCommands) this.#commandsCtrlC = interrupted;
     else this.#interrupted.abort(interrupted);
   }
@@ -62,4 +65,10 @@ export class Relay {
   #stopIfEndedBy(code: number): void {
     if (code === this.#commandsCtrlC?.exitCode) this.#interrupted.abort(this.#commandsCtrlC);
   }
+}
+
+function send(signal: Deno.Signal, child: Deno.ChildProcess): void {
+  try {
+    child.kill(signal);
+  } catch { /* It has ended. */ }
 }

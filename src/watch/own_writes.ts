@@ -1,63 +1,90 @@
-import type { Change } from "./changes.ts";
+import { isLitter } from "../workspace/incidental_files.ts";
+import type { Change } from "./change_finder.ts";
 
 /** Where a run is when a change is found. */
-export interface Phase {
+export interface RunPhase {
   /** When the run began, in milliseconds since the epoch. */
   readonly began: number;
-  /** `starting` and `finished` cover the stretch in which a run does its own writing. `idle` means nothing runs. */
-  readonly state: "starting" | "finished" | "running" | "idle";
+  /**
+   * `starting` and `finished` cover the stretch in which a run does its own writing, and `running` is one that goes on
+   * after that. While `serving` only jobs are left, and `idle` means nothing runs.
+   */
+  readonly state: "starting" | "finished" | "running" | "serving" | "idle";
 }
 
 /** How many runs in a row must change a file at the same moment, before it is taken for theirs. */
 const PROOF = { finished: 3, otherwise: 6 };
-const ADVICE = "List it in outputs or .gitignore";
+/** From this many on, runs wait, each twice as long. An editor that saves by the clock then falls out of step. */
+const PAUSE = { from: 3, firstSeconds: 0.4, mostSeconds: 10 };
 
 /**
  * Keeps a run that writes undeclared files from starting itself over and over. No system says who wrote a file, so a
  * file counts as the run's own if it is a declared output, if the run created it, or if it changes at the same
- * moment of run after run.
+ * moment of run after run. An input never does: it only slows the runs down.
  */
 export class OwnWrites {
   /** Files, and folders in which the run creates or deletes files. */
   readonly #own = new Set<string>();
+  /** Files that came as a run began. They are taken for its own only until they change at another time. */
+  readonly #created = new Set<string>();
   readonly #streaks = new Map<string, { began: number; offset: number; count: number }>();
+  readonly #warnedOf = new Set<string>();
   #previous = 0;
   #current = 0;
 
-  constructor(private readonly notify: (message: string) => void) {}
+  constructor(private readonly warn: (message: string) => void) {}
 
   /** The changes that call for another run. */
-  foreign(changes: readonly Change[], phase: Phase): Change[] {
+  withoutOwn(changes: readonly Change[], phase: RunPhase): Change[] {
     if (phase.began !== this.#current) {
       this.#previous = this.#current;
       this.#current = phase.began;
     }
-    if (phase.state === "idle") {
-      for (const change of changes) for (const key of [change.path, folderOf(change)]) this.#own.delete(key);
-      return [...changes];
+    if (phase.state !== "idle") return changes.filter((change) => !this.#isOwn(change, phase));
+    for (const key of changes.flatMap(keysOf)) {
+      for (const known of [this.#own, this.#created, this.#streaks]) known.delete(key);
     }
-    for (const change of changes) if (!this.#isOwn(change)) this.#weigh(change, phase);
-    return changes.filter((change) => !this.#isOwn(change));
+    return [...changes];
   }
 
-  #isOwn(change: Change): boolean {
-    return this.#own.has(change.path) || ((change.isNew || change.isGone) && this.#own.has(folderOf(change)));
+  /** How long the run for `changes` is to wait, and whether it seems to have caused them itself. */
+  pauseFor(changes: readonly Change[]): { seconds: number; isLoop: boolean } {
+    const countOf = (key: string) =>
+      this.#streaks.get(key)?.began === this.#current ? this.#streaks.get(key)!.count : 0;
+    const count = changes.reduce((least, it) => Math.min(least, Math.max(...keysOf(it).map(countOf))), Infinity);
+    const seconds = count < PAUSE.from
+      ? 0
+      : Math.min(PAUSE.firstSeconds * 2 ** (count - PAUSE.from), PAUSE.mostSeconds);
+    return { seconds, isLoop: count >= PROOF.otherwise };
   }
 
-  /** Takes it for the run's own, if this change is proof enough. */
-  #weigh(change: Change, { began, state }: Phase): void {
-    const { path, isNew, isGone, isDeclared, isOutput, time } = change;
-    if (isOutput || (isNew && !isDeclared && state !== "running")) return void this.#own.add(path);
-    const proof = state === "finished" && !isDeclared ? PROOF.finished : PROOF.otherwise;
-    const folder = folderOf(change);
-    if (this.#countStreak(path, time, began) >= proof) {
-      this.#own.add(path);
-      this.notify(`${path} changes on every run, so runs no longer react to it. ${ADVICE}`);
-    } else if ((isNew || isGone) && this.#countStreak(folder, time, began) >= PROOF.otherwise) {
-      // Such as logs, or screenshots, with the time in their names.
-      this.#own.add(folder);
-      this.notify(`files come or go in ${folder} on every run, so runs no longer react to that. ${ADVICE}`);
+  #isOwn(change: Change, phase: RunPhase): boolean {
+    const { path, isNew, isDeclared, isOutput } = change;
+    if (isOutput && phase.state !== "serving") return true;
+    if (!isDeclared) {
+      if (keysOf(change).some((key) => this.#own.has(key))) return true;
+      const isEarly = phase.state === "starting" || phase.state === "finished";
+      if (isEarly && isNew) this.#created.add(path);
+      if (this.#created.has(path) && (isEarly || isLitter(path.split("/").pop()!))) return true;
+      this.#created.delete(path);
     }
+    const proven = this.#provenKey(change, phase);
+    if (proven === undefined) return false;
+    const what = proven === path ? `${path} changes` : `files come or go in ${proven}`;
+    const effect = isDeclared
+      ? "so runs are slowed down. If the run does that, take it out of inputs"
+      : `so runs no longer react to ${proven === path ? "it" : "that"}. List it in outputs or .gitignore`;
+    if (!isDeclared || !this.#warnedOf.has(proven)) this.warn(`${what} on every run, ${effect}`);
+    (isDeclared ? this.#warnedOf : this.#own).add(proven);
+    return !isDeclared;
+  }
+
+  /** The file or its folder, if with this change it has changed in enough runs. */
+  #provenKey(change: Change, { began, state }: RunPhase): string | undefined {
+    const proof = state === "finished" && !change.isDeclared ? PROOF.finished : PROOF.otherwise;
+    return keysOf(change).find((key) =>
+      this.#countStreak(key, change.time, began) >= (key === change.path ? proof : PROOF.otherwise)
+    );
   }
 
   /** In how many runs in a row a path has now changed at about the same moment. */
@@ -71,7 +98,7 @@ export class OwnWrites {
   }
 }
 
-/** It ends in a slash, so it is no file's path. */
-function folderOf({ path }: Change): string {
-  return path.slice(0, path.lastIndexOf("/") + 1) || "./";
+/** Its path, and its folder if it has come or gone, as screenshots do that have the time in their names. */
+function keysOf({ path, isNew, isGone }: Change): string[] {
+  return isNew || isGone ? [path, path.slice(0, path.lastIndexOf("/") + 1) || "./"] : [path];
 }

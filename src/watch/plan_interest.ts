@@ -3,6 +3,8 @@ import { resolve, stat } from "../core/path.ts";
 import type { FileOwner, Member, Workspace } from "../define/member.ts";
 import { reachable, type Task, type TaskFiles, ungrouped } from "../plan/task.ts";
 import { modulesOf } from "../runtime/module_resolver.ts";
+import { phaseOf } from "../journal/conclusions.ts";
+import type { Journal } from "../journal/journal.ts";
 import type { Project } from "../load/project.ts";
 import { impliedInputsOf } from "../incremental/js_tools/implied_inputs.ts";
 import { offersOnlyResults } from "../incremental/offered_results.ts";
@@ -14,21 +16,18 @@ export async function interestOf(roots: readonly Task[], project: Project): Prom
   const tasks = [...reachable(roots)];
   // Nothing before or after a duty with inputs widens the watch, or any `clean` would have everything watched.
   const outermost = [...reachable(roots, ({ inputs, pre, post }) => inputs ? [] : [...pre, ...post])];
-  const undeclared = outermost.filter(mayReadAnything).flatMap(({ member }) => {
-    return member ? [member, ...dependenciesOf(member)].map(({ folder }) => folder) : registry.folder;
-  });
+  const undeclared = outermost.filter(mayReadAnything).flatMap((task) => foldersOf(task, project));
   const workspaces = registry.namespaces.flatMap(({ workspace }) => workspace ?? []);
   const inUse = new Set(tasks.flatMap(({ member }) => member?.workspace ?? []));
   const shared = await Promise.all([...inUse].map((workspace) => workspace.sharedFiles()));
   const members = new Set(tasks.flatMap(({ member }) => member ? [member, ...dependenciesOf(member)] : []));
-  const envFiles = [...members].flatMap((member) => member.envFiles());
   const read = new Set([...inUse, ...members].flatMap(({ reads }) => reads));
   for (const { dependencies, reads } of read) for (const other of [...dependencies, ...reads]) read.add(other);
-  const implied = tasks.map((task) => ({ folder: task.folder, inputs: impliedInputsOf(task) }))
+  const implied = tasks.map((task) => ({ ...task, inputs: impliedInputsOf(task), outputs: [] }))
     .filter(({ inputs }) => inputs.length > 0);
   return combine(
     ...[...read].map(allFilesOf),
-    { files: envFiles.map((path) => resolve(registry.folder, path)) },
+    { envFolders: [...inUse, ...members].map(({ folder }) => folder) },
     { declared: declaredBy(implied) },
     { declared: declaredBy(tasks), files: [...files, ...missingFiles, ...modulesOf(source).local.keys()] },
     { wholeFolders: [...undeclared, ...tasks.flatMap(undeclaredDependencies).map(({ folder }) => folder)] },
@@ -36,8 +35,20 @@ export async function interestOf(roots: readonly Task[], project: Project): Prom
   );
 }
 
-export function declaredBy(tasks: Iterable<TaskFiles>): DeclaredFiles[] {
-  return [...tasks].map(({ folder, inputs = [], outputs = [] }) => ({ folder, inputs, outputs }));
+export function declaredBy(tasks: Iterable<TaskFiles & Partial<Task>>): DeclaredFiles[] {
+  return [...tasks].map(({ folder, inputs = [], outputs = [], member, duty }) => {
+    // A service has no fingerprint to agree with, and dev servers write to `node_modules`.
+    return { folder, inputs, outputs, skipsNodeModules: !!member || !!duty?.options.service };
+  });
+}
+
+/** Where the cause of a run's failure may lie, beyond what is declared. */
+export function foldersThatMayMend(run: Journal, project: Project): string[] {
+  return run.task.inputs && phaseOf(run) === "body" ? [] : foldersOf(run.task, project);
+}
+
+function foldersOf({ member }: Task, { registry }: Project): string[] {
+  return member ? [member, ...dependenciesOf(member)].map(({ folder }) => folder) : [registry.folder];
 }
 
 function mayReadAnything({ body, inputs, pre, post }: Task): boolean {

@@ -13,7 +13,8 @@ Deno.test("a ready pattern sees text, wherever the output is cut", async () => {
     ],
     [/^at home now/, "\x1bc\x1b[2K\x1b(Bat \x1b]8;;http://a\x1b\\home\x1b]8;;\x07 \x1b[38:5:1mnow", true],
     [/\d+m|ready/, "\x1b[32m\x1b]0;ready\x07starting", false],
-    [new RegExp("\\x1b\\[32mup"), "\x1b[32mup", true],
+    // deno-lint-ignore no-control-regex
+    [/\x1b\[32mup/, "\x1b[32mup", true],
   ];
   for (const [pattern, text, expected] of cases) {
     for (const pieces of [[...text], ...[...text].map((_, i) => [text.slice(0, i), text.slice(i)])]) {

@@ -1,5 +1,5 @@
 import { assert, assertEquals } from "@std/assert";
-import { Changes } from "../../src/watch/changes.ts";
+import { ChangeFinder } from "../../src/watch/change_finder.ts";
 import { combine } from "../../src/watch/interest.ts";
 import { Project, unixTest } from "../support/project.ts";
 import { causes, watch } from "./support.ts";
@@ -11,7 +11,7 @@ const linuxTest = (name, body) => Deno.test(name, { ignore: Deno.build.os !== "l
 async function follow(project, inputs) {
   const folder = project.path("app");
   const warnings = [];
-  const changes = new Changes(folder, (message) => warnings.push(message));
+  const changes = new ChangeFinder(folder, (message) => warnings.push(message));
   await changes.follow(combine(inputs ? { declared: [{ folder, inputs, outputs: [] }] } : { wholeFolders: [folder] }));
   const settle = async () => {
     await changes.events.quiet(new AbortController().signal);
@@ -81,10 +81,16 @@ for (const [name, inputs] of [["inputs", ["src", "lib/*/a"]], ["the whole projec
     await using project = new Project(undefined, { "app/src/a": "", "app/.gitignore": "build\n" });
     await project.setUp("cd app; for i in $(seq 50); do mkdir -p node_modules/$i src/node_modules/$i build/$i; done");
     const before = await countWatches();
-    using _ = await follow(project, inputs);
+    using _ = await follow(project, inputs && [...inputs, "!**/node_modules"]);
     assertEquals(await countWatches() - before, 2);
   });
 }
+
+unixTest("what a fingerprint holds of a node_modules is watched", async () => {
+  await using project = new Project(undefined, { "app/src/node_modules/a": "" });
+  using watched = await follow(project, ["src"]);
+  await watched.sees("echo 1 > src/node_modules/a", "src/node_modules/a");
+});
 
 unixTest("a folder or a file that cannot be read does not end the watch", async () => {
   await using project = new Project("export const go = duty(() => {});", { a: "", "locked/b": "", secret: "" });

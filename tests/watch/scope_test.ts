@@ -1,4 +1,4 @@
-import { assertEquals } from "@std/assert";
+import { assertEquals, assertMatch } from "@std/assert";
 import { PRELUDE, Project, unixTest } from "../support/project.ts";
 import { until } from "../support/running.ts";
 import { causes, watch } from "./support.ts";
@@ -83,6 +83,32 @@ unixTest("in a workspace, a member's duty is watched with all that it depends on
     ["p/ui/dutyfile.ts"],
   ]);
 }, ["git"]);
+
+unixTest("an ignored env file that is created later counts, in a member or in the root", async () => {
+  await using project = monorepo();
+  project.write(".gitignore", ".env*");
+  await assertReactsTo(project, "web.build", [["p/other/.env", "p/ui/.env.swp", "p/ui/.env.local"], [".env"]]);
+}, ["git"]);
+
+for (const step of ['duty({}, "test -e ok")', '(ctx) => ctx.run("test -e ok")']) {
+  unixTest(`while a step without inputs has failed, any file may mend it: ${step}`, async () => {
+    await using project = new Project(`export const go = duty({ inputs: ["a"], pre: [${step}] }, () => {});`, {
+      a: "",
+    });
+    await assertReactsTo(project, "go", [["ok"], ["other", "a"]]);
+  }, ["git"]);
+}
+
+unixTest("deleting the project's folder ends the watch", async () => {
+  await using project = new Project(undefined, { "app/a": "" });
+  project.dutyfile(`export const go = duty({ service: true, inputs: ["a"] }, "exec sleep 600");`, "app/dutyfile.ts");
+  const running = project.start("--watch go", { cwd: "app" });
+  await running.prints("watching for changes");
+  Deno.removeSync(project.path("app"), { recursive: true });
+  const { code, stderr } = await running.done;
+  assertEquals(code, 1);
+  assertMatch(stderr, /duty: the watch ends, as the folder .*app has been deleted or moved\n$/);
+});
 
 unixTest("a member's duty without inputs watches its folder and its dependencies', also from inside it", async () => {
   await using project = monorepo();

@@ -138,14 +138,37 @@ for (const call of ["start(command, { ready: /listening/ })", "run(command)"]) {
   });
 }
 
+Deno.test("an input that changes in run after run is still followed, but more and more slowly", () => {
+  const warnings = [];
+  const ownWrites = new OwnWrites((message) => warnings.push(message));
+  const pauses = [1, 2, 3, 4, 5, 6, 7, 8, 9].map((run) => {
+    const changes = [{ path: "a", isDeclared: true, time: run * 1e5 + 50 }];
+    assertEquals(ownWrites.withoutOwn(changes, { began: run * 1e5, state: "serving" }), changes);
+    return ownWrites.pauseFor(changes).seconds;
+  });
+  assertEquals(pauses, [0, 0, 0.4, 0.8, 1.6, 3.2, 6.4, 10, 10]);
+  assertEquals(warnings, [
+    "a changes on every run, so runs are slowed down. If the run does that, take it out of inputs",
+  ]);
+  assertEquals(ownWrites.pauseFor([{ path: "a" }, { path: "b" }]).seconds, 0);
+});
+
+Deno.test("a file that came as a service started counts when it is saved later, unless it is a log", () => {
+  const ownWrites = new OwnWrites(() => {});
+  const see = (state, isNew) =>
+    ownWrites.withoutOwn(["src/new.ts", "server.log"].map((path) => ({ path, isNew, time: 1 })), { began: 1, state })
+      .map(({ path }) => path);
+  assertEquals([see("finished", true), see("serving", false)], [[], ["src/new.ts"]]);
+});
+
 Deno.test("a user's saves during run after run are not taken for the runs' own", () => {
   const ownWrites = new OwnWrites(() => {});
   const save = (began, offset) => {
     const change = { path: "a", isNew: false, isDeclared: false, time: began + offset };
-    return ownWrites.foreign([change], { began, state: "finished" }).length;
+    return ownWrites.withoutOwn([change], { began, state: "finished" }).length;
   };
   assertEquals([save(1e5, 9000), save(2e5, 2000), save(3e5, 5000)], [1, 1, 1]);
   assertEquals([save(3.5e5, 5020), save(4e5, 5050)], [1, 0]);
-  assertEquals(ownWrites.foreign([{ path: "a", time: 5e5 }], { began: 4e5, state: "idle" }).length, 1);
+  assertEquals(ownWrites.withoutOwn([{ path: "a", time: 5e5 }], { began: 4e5, state: "idle" }).length, 1);
   assertEquals(save(6e5, 100), 1);
 });

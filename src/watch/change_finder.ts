@@ -2,6 +2,7 @@ import { digestFile } from "../core/digest.ts";
 import { reasonOf } from "../core/error.ts";
 import { takesOwnOutput } from "../core/own_output.ts";
 import { realPath, shorten, withSlashes } from "../core/path.ts";
+import { stampOf } from "../files/file_info.ts";
 import { FolderEvents } from "./folder_events.ts";
 import { combine, type Interest, NO_INTEREST } from "./interest.ts";
 import { type Role, survey, type WatchedFile } from "./survey.ts";
@@ -12,6 +13,7 @@ const CLOCK_TICK_MS = 2000;
 export interface Change {
   /** As the user is told it. */
   readonly path: string;
+  readonly absolute: string;
   readonly isNew: boolean;
   readonly isGone: boolean;
   readonly isDeclared: boolean;
@@ -32,7 +34,7 @@ interface SeenFile {
  * Finds the files whose contents have changed. The system's events only say when to look, so it does not matter how an
  * editor saves, or which events get lost.
  */
-export class Changes implements Disposable {
+export class ChangeFinder implements Disposable {
   readonly events: FolderEvents;
   readonly #warnedOf = new Set<string>();
   #interest = NO_INTEREST;
@@ -53,8 +55,8 @@ export class Changes implements Disposable {
   }
 
   /** Adds to the files, from the next look on. */
-  followToo(interest: Interest): void {
-    this.#further = interest;
+  followToo(interest: Partial<Interest>): void {
+    this.#further = combine(this.#further ?? {}, interest);
     this.events.notify();
   }
 
@@ -80,6 +82,7 @@ export class Changes implements Disposable {
     const deleted = [...before].filter(([path]) => !this.#seen.has(path));
     return [...edited.sort(([a], [b]) => a < b ? -1 : 1), ...deleted].map(([path, { role, time }]) => ({
       path: this.#nameOf(path),
+      absolute: path,
       isNew: !before.has(path),
       isGone: !this.#seen.has(path),
       isDeclared: role !== "other",
@@ -100,15 +103,13 @@ export class Changes implements Disposable {
   }
 
   async #read(path: string, { info, role }: WatchedFile): Promise<SeenFile> {
-    const time = Number(info.mtime);
-    const changed = Number(info.ctime ?? info.mtime);
-    const stamp = [info.size, time, changed, info.ino].join();
+    const stamp = stampOf(info);
     const earlier = this.#seen.get(path);
     if (earlier?.stamp === stamp) return { ...earlier, role };
-    const isSettled = changed < Date.now() - CLOCK_TICK_MS;
+    const isSettled = info.ctime < Date.now() - CLOCK_TICK_MS;
     const content = await digestFile(path, info.size).catch(reasonOf);
-    const isExecutable = ((info.mode ?? 0) & 0o100) !== 0;
-    return { role, content: `${isExecutable} ${content}`, stamp: isSettled ? stamp : undefined, time };
+    const isExecutable = (info.mode & 0o100) !== 0;
+    return { role, content: `${isExecutable} ${content}`, stamp: isSettled ? stamp : undefined, time: info.mtime };
   }
 
   #warnOnce(path: string, reason: string): void {
