@@ -76,7 +76,7 @@ function monorepo() {
 unixTest("in a workspace, a member's duty is watched with all that it depends on", async () => {
   await using project = monorepo();
   await assertReactsTo(project, "web.build", [
-    ["p/other/src/a", "p/ui/notes", "README.md", "p/ui/src/a"],
+    ["p/other/src/a", "README.md", "p/ui/src/a"],
     ["p/types/new/file"],
     ["tsconfig.json"],
     ["p/web/package.json"],

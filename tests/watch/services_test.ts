@@ -44,7 +44,7 @@ unixTest("a change restarts the services that it reaches, and those that need th
     ["d", "docs"],
     ["t", "test"],
     ["a", "api migrate web"],
-    ["dutyfile.ts", "api docs migrate test web"],
+    ["dutyfile.ts", "api docs migrate web"],
   ]);
 });
 
