@@ -17,10 +17,10 @@ export class FailureGroup {
   }
 
   /** Records a failure once, however many duties it passes through, and cancels the rest. */
-  fail(error: unknown, duty?: string): void {
+  fail(error: unknown, duty?: string, keepGoing = this.keepGoing): void {
     if (error instanceof Stopped && this.signal.aborted) return;
     if (!this.faults.some((fault) => fault.error === error)) this.faults.push({ error, duty });
-    if (!this.keepGoing) this.cancel();
+    if (!keepGoing) this.cancel();
   }
 
   cancel(): void {

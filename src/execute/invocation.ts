@@ -3,7 +3,7 @@ import { Supervisor } from "../command/supervisor.ts";
 import type { Config } from "../context/context.ts";
 import { DutyError } from "../core/error.ts";
 import { Semaphore } from "../core/semaphore.ts";
-import { ignore } from "../core/wait.ts";
+import { abortable, ignore } from "../core/wait.ts";
 import type { Definition } from "../define/definition.ts";
 import { lineage, type Namespace } from "../define/namespace.ts";
 import type { Reporter } from "../report/reporter.ts";
@@ -34,7 +34,11 @@ export class Invocation implements RunServices {
   readonly listeners: readonly Listener[];
   readonly posts: SharedPosts = new SharedPosts();
   readonly exitCodes: ExitCodes = new ExitCodes((error) => this.failFromStrayCode(error));
-  readonly running: RunningServices = new RunningServices((error, duty) => this.#failures.fail(error, duty));
+  readonly running: RunningServices = new RunningServices({
+    fail: (error, { name, duty }) =>
+      this.#failures.fail(error, name, (this.#awaitsChange && !!duty.options.service) || undefined),
+    journals: () => this.journals,
+  });
   readonly values: Map<Definition, unknown> = new Map();
   readonly #jobs: number;
   readonly #slots: Semaphore;
@@ -48,6 +52,8 @@ export class Invocation implements RunServices {
   #cache?: CacheSession;
   #activity = 0;
   #hasStrayFailure = false;
+  /** While `--watch` waits, the end of one service leaves the others up. */
+  #awaitsChange = false;
 
   constructor(
     private readonly planner: Planner,
@@ -229,12 +235,16 @@ export class Invocation implements RunServices {
     const { signal } = this.#failures;
     const isWatched = onlyJobsLeft && this.shared.supervisor.jobs.size > 0;
     if (signal.aborted || !(isWatched || this.running.areWanted(requests.map(({ task }) => task)))) return;
-    const over = this.running.over(signal);
-    over.catch(ignore);
+    const hasServices = this.running.tasks.length > 0;
+    this.#awaitsChange = !!onlyJobsLeft;
     if (onlyJobsLeft) await onlyJobsLeft();
     else this.reporter.warn("the services are up until you press Ctrl-C");
-    const ended = await over;
-    if (ended) this.reporter.warn(`the service ${ended.name} has ended`);
+    if (!hasServices) await abortable(new Promise(ignore), signal);
+    for (let ended; (ended = await this.running.nextEnd(signal));) {
+      this.reporter.warn(`the service ${ended.name} has ended`);
+      if (!onlyJobsLeft) return;
+      await this.running.stop(ended);
+    }
   }
 }
 

@@ -18,13 +18,16 @@ export interface Service {
 /** The duties with `service` that are up, and the runs that depend on them. */
 export class RunningServices {
   readonly #up = new Map<Task, Service>();
-  readonly #over = Promise.withResolvers<Task | undefined>();
+  /** Those of them that have ended by themselves, without a failure. */
+  readonly #ended = new Set<Task>();
+  #changed = Promise.withResolvers<void>();
   /** Each aborts when its run has lost a service. */
   readonly #losses = new Map<Journal, AbortController>();
   #restarts = 0;
-  #isAwaited = false;
 
-  constructor(private readonly fail: (error: unknown, duty: string) => void) {}
+  constructor(
+    private readonly invocation: { fail(error: unknown, task: Task): void; journals(): readonly Journal[] },
+  ) {}
 
   get tasks(): Task[] {
     return [...this.#up.keys()];
@@ -46,14 +49,15 @@ export class RunningServices {
     const { journal, job, notice } = service;
     this.#up.set(journal.task, service);
     job.join().finally(() => notice?.[Symbol.dispose]()).then(() => {
-      if (this.#up.get(journal.task) === service) this.#over.resolve(journal.task);
+      if (this.#up.get(journal.task) === service) this.#ended.add(journal.task);
+      this.#changed.resolve();
     }, (error) => this.crashed(journal, error));
   }
 
   /** Takes note that the job of `run` has failed, and stops all that needs it. */
   crashed(run: Journal, error: unknown): void {
-    this.fail(error, run.task.name);
-    const needs = [...this.#losses.keys()].flatMap((user) =>
+    this.invocation.fail(error, run.task);
+    const needs = this.invocation.journals().flatMap((user) =>
       waitedFor(user, ["pre", "body"]).map((needed) => ({ user, needed }))
     );
     const byNeeded = Map.groupBy(needs, ({ needed }) => needed);
@@ -64,8 +68,9 @@ export class RunningServices {
   async stop(task: Task): Promise<void> {
     const service = this.#up.get(task);
     this.#up.delete(task);
+    this.#ended.delete(task);
     await service?.job.stop();
-    this.#checkAnyLeft();
+    this.#changed.resolve();
   }
 
   /** Stops one service and starts it again, and resolves when it is ready. What needs it goes on meanwhile. */
@@ -76,7 +81,7 @@ export class RunningServices {
     await this.stop(task);
     await service.startAgain().catch((error) => this.crashed(service.journal, error));
     this.#restarts--;
-    this.#checkAnyLeft();
+    this.#changed.resolve();
   }
 
   /** Whether one of them is what the user came for: it is among `asked`, or reached through duties without a body. */
@@ -86,18 +91,17 @@ export class RunningServices {
     return !reached.isDisjointFrom(this.#up);
   }
 
-  /** Resolves to the first that ends by itself without a failure, or to nothing when the last has been stopped. */
-  over(signal: AbortSignal): Promise<Task | undefined> {
-    this.#isAwaited = true;
-    return abortable(this.#over.promise, signal);
+  /** Resolves to one that has ended by itself without a failure, or to nothing when none is left. */
+  async nextEnd(signal: AbortSignal): Promise<Task | undefined> {
+    while (this.#ended.size === 0 && this.#up.size + this.#restarts > 0) {
+      this.#changed = Promise.withResolvers();
+      await abortable(this.#changed.promise, signal);
+    }
+    return [...this.#ended][0];
   }
 
   #cancel(run: Journal): void {
     this.#losses.get(run)?.abort(new Cancelled());
     if (this.#up.has(run.task)) this.stop(run.task);
-  }
-
-  #checkAnyLeft(): void {
-    if (this.#isAwaited && this.#up.size === 0 && this.#restarts === 0) this.#over.resolve(undefined);
   }
 }

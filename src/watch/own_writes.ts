@@ -16,6 +16,7 @@ export interface RunPhase {
 const PROOF = { finished: 3, otherwise: 6 };
 /** From this many on, runs wait, each twice as long. An editor that saves by the clock then falls out of step. */
 const PAUSE = { from: 3, firstSeconds: 0.4, mostSeconds: 10 };
+const REST_MS = 2000;
 
 /**
  * Keeps a run that writes undeclared files from starting itself over and over. No system says who wrote a file, so a
@@ -23,11 +24,13 @@ const PAUSE = { from: 3, firstSeconds: 0.4, mostSeconds: 10 };
  * moment of run after run. An input never does: it only slows the runs down.
  */
 export class OwnWrites {
-  /** Files, and folders in which the run creates or deletes files. */
-  readonly #own = new Set<string>();
+  /** Files, and folders in which the run creates or deletes files, and when they last changed. */
+  readonly #own = new Map<string, number>();
   /** Files that came as a run began. They are taken for its own only until they change at another time. */
   readonly #created = new Set<string>();
   readonly #streaks = new Map<string, { began: number; offset: number; count: number }>();
+  /** Those of `#own` that have had to prove it a second time. */
+  readonly #doubted = new Set<string>();
   readonly #warnedOf = new Set<string>();
   #previous = 0;
   #current = 0;
@@ -62,10 +65,10 @@ export class OwnWrites {
     const { path, isNew, isDeclared, isOutput } = change;
     if (isOutput && phase.state !== "serving") return true;
     if (!isDeclared) {
-      if (keysOf(change).some((key) => this.#own.has(key))) return true;
+      if (keysOf(change).some((key) => this.#isStillOwn(key, change, phase))) return true;
       const isEarly = phase.state === "starting" || phase.state === "finished";
       if (isEarly && isNew) this.#created.add(path);
-      if (this.#created.has(path) && (isEarly || isLitter(path.split("/").pop()!))) return true;
+      if (this.#created.has(path) && (isEarly || isLog(change))) return true;
       this.#created.delete(path);
     }
     const proven = this.#provenKey(change, phase);
@@ -75,13 +78,29 @@ export class OwnWrites {
       ? "so runs are slowed down. If the run does that, take it out of inputs"
       : `so runs no longer react to ${proven === path ? "it" : "that"}. List it in outputs or .gitignore`;
     if (!isDeclared || !this.#warnedOf.has(proven)) this.warn(`${what} on every run, ${effect}`);
-    (isDeclared ? this.#warnedOf : this.#own).add(proven);
+    if (isDeclared) this.#warnedOf.add(proven);
+    else this.#own.set(proven, change.time);
     return !isDeclared;
+  }
+
+  /** Beside a service the watch is never idle, so a change after a rest is the only sign that the proof was wrong. */
+  #isStillOwn(key: string, change: Change, { state }: RunPhase): boolean {
+    const last = this.#own.get(key);
+    if (last === undefined) return false;
+    const isLate = state === "serving" || state === "running";
+    if (isLate && change.time - last > REST_MS && !isLog(change) && !this.#doubted.has(key)) {
+      this.#doubted.add(key);
+      this.#streaks.delete(key);
+      this.#own.delete(key);
+    } else this.#own.set(key, change.time);
+    return this.#own.has(key);
   }
 
   /** The file or its folder, if with this change it has changed in enough runs. */
   #provenKey(change: Change, { began, state }: RunPhase): string | undefined {
-    const proof = state === "finished" && !change.isDeclared ? PROOF.finished : PROOF.otherwise;
+    const proof = state === "finished" && !change.isDeclared && !this.#doubted.has(change.path)
+      ? PROOF.finished
+      : PROOF.otherwise;
     return keysOf(change).find((key) =>
       this.#countStreak(key, change.time, began) >= (key === change.path ? proof : PROOF.otherwise)
     );
@@ -96,6 +115,10 @@ export class OwnWrites {
     if (last?.began !== began) this.#streaks.set(path, { began, offset, count });
     return count;
   }
+}
+
+function isLog({ path }: Change): boolean {
+  return isLitter(path.split("/").pop()!);
 }
 
 /** Its path, and its folder if it has come or gone, as screenshots do that have the time in their names. */

@@ -80,7 +80,7 @@ for (const duties of ["e2e late", "job-e2e other"]) {
 
 Deno.test("a restart of the only service does not end the run", async () => {
   const log = [];
-  const services = new RunningServices(() => log.push("failed"));
+  const services = new RunningServices({ fail: () => log.push("failed"), journals: () => [] });
   const journal = { task: { name: "api" } };
   const start = () => {
     const { promise, resolve } = Promise.withResolvers();
@@ -89,7 +89,7 @@ Deno.test("a restart of the only service does not end the run", async () => {
     return Promise.resolve(services.keep({ journal, job, startAgain: start }));
   };
   await start();
-  const over = services.over(new AbortController().signal).then(() => log.push("over"));
+  const over = services.nextEnd(new AbortController().signal).then(() => log.push("over"));
   await services.restart(journal.task);
   await services.stop(journal.task);
   await over;

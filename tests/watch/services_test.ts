@@ -1,6 +1,6 @@
 import { assertEquals } from "@std/assert";
-import { Project, unixTest } from "../support/project.ts";
-import { isAlive } from "../support/running.ts";
+import { gate, Project, unixTest } from "../support/project.ts";
+import { isAlive, until } from "../support/running.ts";
 
 const SERVE = `const serve = (name, options) =>
   duty({ service: /up/, ...options }, "echo " + name + " $$ >> $LOG; echo up; exec sleep 600");`;
@@ -83,3 +83,19 @@ unixTest("a save in a member restarts its service and those of the members that 
     ["tsconfig.json", "api web"],
   ]);
 }, ["git"]);
+
+unixTest("while the watch waits, a service that ends or crashes leaves the others up", async () => {
+  await using project = new Project(
+    `${SERVE}
+    const ends = (code) => duty({ service: true, title: "ends", inputs: [] }, "${gate("stop")}; exit " + code);
+    export const a = ends(0), b = ends(3), c = serve("c", { inputs: [] }), d = serve("d", { inputs: [], pre: [b] });
+    export const dev = duty({ pre: [a, c, d] });`,
+  );
+  const running = project.start("--watch dev", { env: { LOG: "log" } });
+  await running.prints("watching for changes");
+  const [c, d] = project.log.map((line) => line.split(" ")[1]);
+  project.write("stop");
+  await running.prints("the service a has ended");
+  await until(() => !isAlive(d));
+  assertEquals(isAlive(c), true);
+});

@@ -161,6 +161,14 @@ Deno.test("a file that came as a service started counts when it is saved later, 
   assertEquals([see("finished", true), see("serving", false)], [[], ["src/new.ts"]]);
 });
 
+Deno.test("beside a service, a file that was taken for the run's own counts again after a rest", () => {
+  const ownWrites = new OwnWrites(() => {});
+  const save = (began, offset, state) =>
+    ownWrites.withoutOwn([{ path: "a", time: began + offset }], { began, state }).length;
+  assertEquals([1000, 1400, 1800].map((began) => save(began, 50, "finished")), [1, 1, 0]);
+  assertEquals([save(1800, 450, "serving"), save(1800, 5000, "serving")], [0, 1]);
+});
+
 Deno.test("a user's saves during run after run are not taken for the runs' own", () => {
   const ownWrites = new OwnWrites(() => {});
   const save = (began, offset) => {
