@@ -30,6 +30,7 @@ export function specOf(
     terminal,
     disown: options.disown ?? false,
     ...origin.isCleanUp && !options.interactive && !options.disown && { sheltered: true },
+    tag: origin.tag,
     ...terminal && isGivenInput && { noEcho: true },
   };
 }

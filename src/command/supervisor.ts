@@ -73,6 +73,8 @@ export interface CommandOrigin {
   /** Whether the command is part of a clean-up, which only a repeated signal may cut short. */
   readonly isCleanUp?: boolean;
   readonly cwd: string;
+  /** See `ProcessSpec.tag`. */
+  readonly tag: string;
   onEnd(end: CommandEnd, output?: OutputTail): void;
   /** Gets the failure of a job that was ready. Without it, that fails the whole invocation. */
   readonly onCrash?: (error: unknown) => void;

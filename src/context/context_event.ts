@@ -1,5 +1,6 @@
 import type { CommandEnd, OutputTail } from "../command/supervisor.ts";
 import type { RunOptions } from "../command/options.ts";
+import type { RunTag } from "../process/marks.ts";
 
 /** What a duty's code does through `ctx`, as its journal has it. */
 export type ContextEvent =
@@ -12,6 +13,7 @@ export type ContextEvent =
   | { readonly kind: "error" };
 
 export interface EventSink {
+  readonly tag: RunTag;
   /** A command's `output` is for those who listen at this moment. To keep it would keep all captured output alive. */
   add(event: ContextEvent, output?: OutputTail): void;
 }

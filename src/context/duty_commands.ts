@@ -146,7 +146,8 @@ export class DutyCommands {
     const cwd = staysPut ? Deno.cwd() : this.folder.path;
     const label = this.isConcurrent ? name : undefined;
     const onEnd: CommandOrigin["onEnd"] = (end, output) => journal.add({ kind: "command", inCode, ...end }, output);
-    const origin = { supervisor, label, signal: this.signal, isCleanUp: this.isCleaningUp, cwd, onEnd, onCrash };
+    const tag = journal.tag.invocation + journal.tag.run;
+    const origin = { supervisor, label, tag, signal: this.signal, isCleanUp: this.isCleaningUp, cwd, onEnd, onCrash };
     return await launch(target, options, origin).catch((error) => {
       journal.add({ kind: "error" });
       throw error;

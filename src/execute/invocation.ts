@@ -6,6 +6,7 @@ import { Semaphore } from "../core/semaphore.ts";
 import { abortable, ignore } from "../core/wait.ts";
 import type { Definition } from "../define/definition.ts";
 import { lineage, type Namespace } from "../define/namespace.ts";
+import { newTag } from "../process/marks.ts";
 import type { Reporter } from "../report/reporter.ts";
 import { ExitCodes } from "./exit_codes.ts";
 import { FailureGroup, type Fault } from "./failure_group.ts";
@@ -31,6 +32,7 @@ type Incremental = typeof import("../incremental/mod.ts");
 /** One command line's work: it runs a plan, in order or in parallel, until all is done or something fails. */
 export class Invocation implements RunServices {
   readonly shared: RunServices["shared"];
+  readonly tag: string = newTag();
   readonly listeners: readonly Listener[];
   readonly posts: SharedPosts = new SharedPosts();
   readonly exitCodes: ExitCodes = new ExitCodes((error) => this.failFromStrayCode(error));

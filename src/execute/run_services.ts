@@ -40,6 +40,8 @@ export interface FinishedRun {
 export interface RunServices {
   /** What every duty's `ctx` has in common. */
   readonly shared: Pick<ContextSetup, "supervisor" | "invokedFrom" | "yes">;
+  /** Tells its commands from those of another invocation in the same process. */
+  readonly tag: string;
   readonly listeners: readonly Listener[];
   readonly posts: SharedPosts;
   readonly running: RunningServices;

@@ -9,7 +9,8 @@ export class SlotLease {
   /** `onWait` shows that it has to wait for one, until its result is disposed of. */
   constructor(private readonly slots: Semaphore, private readonly onWait: () => Disposable) {}
 
-  async use<T>(work: () => Promise<T>): Promise<T> {
+  async use<T>(work: () => Promise<T>, { needsSlot = true } = {}): Promise<T> {
+    if (!needsSlot) return await work();
     this.#inUse = true;
     await this.#take();
     try {

@@ -4,11 +4,12 @@ import type { Context } from "../context/context.ts";
 import { DutyContext } from "../context/duty_context.ts";
 import { exitCodeOf, messageOf, Stopped } from "../core/error.ts";
 import type { Definition } from "../define/definition.ts";
-import type { Recording } from "../incremental/verdict.ts";
+import type { Recording, SkipVerdict, Verdict } from "../incremental/verdict.ts";
 import { hadDryCommand, phaseOf, waitedFor, wasSkipped } from "../journal/conclusions.ts";
 import { Journal, type Outcome, type Relation, type Skip } from "../journal/journal.ts";
 import type { EffectiveSettings, Inherited } from "../plan/effective_settings.ts";
 import type { Node, Task } from "../plan/task.ts";
+import { newTag } from "../process/marks.ts";
 import type { FinishedRun, RunRequest, RunServices } from "./run_services.ts";
 import type { SlotLease } from "./slots.ts";
 
@@ -28,7 +29,13 @@ export class TaskRun implements FinishedRun {
     private readonly request: RunRequest,
     private readonly services: RunServices,
   ) {
-    this.journal = new Journal(task, settings, request.caller, services.listeners);
+    this.journal = new Journal(
+      task,
+      settings,
+      request.caller,
+      { invocation: services.tag, run: newTag() },
+      services.listeners,
+    );
   }
 
   async perform(): Promise<void> {
@@ -77,25 +84,31 @@ export class TaskRun implements FinishedRun {
     for (const other of task.earlier ?? []) await this.#runStep(other, "earlier", { flags: journal.settings.flags });
 
     journal.add({ kind: "phase", phase: "body" });
-    if (task.duty.isIncremental) {
-      const verdict = await services.checkCache({ journal, context, needsValue: !!request.needsValue });
-      if (verdict.kind === "skip") {
-        if (task.body.kind === "function") this.returned = verdict.returned;
-        return await this.#skip(verdict.skip, context);
-      }
-      this.#recording = verdict.recording;
-    }
-    if (task.duty.options.service) await this.#startService(context);
-    else this.returned = { value: await this.#body(context) };
+    const pending = { journal, context, needsValue: !!request.needsValue };
+    const verdict: Verdict = task.duty.isIncremental ? await services.checkCache(pending) : { kind: "run" };
+    if (verdict.kind === "skip") return await this.#skipAsCached(verdict, context);
+    const lease = services.slotFor(task);
+    await lease.use(async () => {
+      const begun = verdict.begin && await this.#failingAtOnce(verdict.begin((wait) => lease.without(wait)));
+      if (begun?.kind === "skip") return await this.#skipAsCached(begun, context);
+      this.#recording = begun;
+      if (task.duty.options.service) await this.#startService(context, lease);
+      else this.returned = { value: await this.#body(context, lease) };
+    }, { needsSlot: task.body.kind !== "none" });
   }
 
-  async #startService(context: DutyContext): Promise<void> {
+  #skipAsCached({ skip, returned }: SkipVerdict, context: DutyContext): Promise<void> {
+    if (this.task.body.kind === "function") this.returned = returned;
+    return this.#skip(skip, context);
+  }
+
+  async #startService(context: DutyContext, lease: SlotLease): Promise<void> {
     const { task, journal, services } = this;
     if (services.isUpElsewhere(task)) return journal.add({ kind: "job" });
     using held = new DisposableStack();
     if (!journal.settings.options.dry) held.use(await services.announceService(task));
-    const job = await this.#body(context) as Job;
-    const startAgain = () => this.#withContext((context) => this.#startService(context));
+    const job = await this.#body(context, lease) as Job;
+    const startAgain = () => this.#withContext((context) => lease.use(() => this.#startService(context, lease)));
     if (!hadDryCommand(journal)) services.running.keep({ journal, job, notice: held.move(), startAgain });
   }
 
@@ -113,19 +126,23 @@ export class TaskRun implements FinishedRun {
     this.journal.add({ kind: "skip", options, ...skip });
   }
 
-  async #body(context: DutyContext): Promise<unknown> {
+  async #body(context: DutyContext, lease: SlotLease): Promise<unknown> {
     const { journal, task: { body, args } } = this;
-    if (body.kind === "none") return void await this.#recording?.begin();
-    return await this.#inSlot(context, async (ctx) => {
-      if (this.#recording) await this.#recording.begin();
-      ctx.signal.throwIfAborted();
-      journal.add({ kind: "body began", time: performance.now() });
-      try {
-        return await (body.kind === "commands" ? body.run(ctx, args.words) : body.call(ctx, { ...args.values }));
-      } finally {
-        journal.add({ kind: "body ended", time: performance.now() });
-      }
-    });
+    if (body.kind === "none") return undefined;
+    return await this.#call(
+      context,
+      async (ctx) => {
+        ctx.signal.throwIfAborted();
+        journal.add({ kind: "body began", time: performance.now() });
+        try {
+          return await (body.kind === "commands" ? body.run(ctx, args.words) : body.call(ctx, { ...args.values }));
+        } finally {
+          journal.add({ kind: "body ended", time: performance.now() });
+        }
+      },
+      lease,
+      { beside: false },
+    );
   }
 
   async #steps(role: "pre" | "post", context: DutyContext): Promise<void> {
@@ -173,6 +190,13 @@ export class TaskRun implements FinishedRun {
   }
 
   /** A failure is recorded before the slot is free, so that nothing queued starts. */
+  #failingAtOnce<T>(work: Promise<T>): Promise<T> {
+    return work.catch((error) => {
+      this.request.failures.fail(error, this.task.name);
+      throw error;
+    });
+  }
+
   #inSlot<T>(context: DutyContext, code: Code<T>, beside = false): Promise<T> {
     const lease = this.services.slotFor(this.task);
     return lease.use(() => this.#call(context, code, lease, { beside }));
@@ -192,6 +216,7 @@ export class TaskRun implements FinishedRun {
       const run = () =>
         this.#waitFor(services.runFromCode(duty as Definition, args, from), "call").finally(() => calls--);
       calls++;
+      this.#recording?.noteCall();
       return context.commands.track(lease.without(() => exitCode.pause(run)).then((it) => it.returned?.value));
     };
     try {

@@ -1,5 +1,6 @@
 import type { Config } from "../context/context.ts";
 import { reasonOf, Stopped } from "../core/error.ts";
+import { Semaphore } from "../core/semaphore.ts";
 import { ignore, sleep } from "../core/wait.ts";
 import type { Journal } from "../journal/journal.ts";
 import type { Reporter } from "../report/reporter.ts";
@@ -16,6 +17,8 @@ export class CacheSession {
   readonly cache: Cache;
   readonly describer: DutyDescriber;
   readonly reporter: Reporter;
+  /** Each search holds a lock, which is an open file. macOS allows a process 256 of those. */
+  readonly searches: Semaphore = new Semaphore(32);
   /** Each takes back what was recorded of a duty with code of its own, which may have left some of it running. */
   readonly #revocations: (() => void)[] = [];
   readonly #settings: Config["tasks"];
@@ -73,5 +76,6 @@ export class CacheSession {
     if (this.setup.hasStrayFailure()) { for (const revoke of this.#revocations) await this.attempt(revoke); }
     const isReal = ({ task, settings }: Journal) => task.duty.isIncremental && !settings.options.dry;
     if (journals.some(isReal)) await this.attempt(() => this.cache.close());
+    this.cache.state.releaseDrafts();
   }
 }

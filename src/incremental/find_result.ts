@@ -73,12 +73,15 @@ async function restored(check: UpToDateCheck, stored: StoredResult, source: "loc
 /** Returns what is in the way, if anything. */
 async function putInPlace(check: UpToDateCheck, stored: StoredResult): Promise<Flaw | undefined> {
   const { cache, description, description: { outputs, clean } } = check;
-  using restore = new Restore(cache, description, stored, await check.outputsNow(), check.writer);
+  const current = await check.outputsNow();
+  using restore = new Restore(cache, description, stored, current, check.writer);
   const { obstacle } = restore;
   if (obstacle) return obstacle;
   await restore.prepare();
 
   using _notice = new WriterNotice(cache, check.record.name, { outputs, isDestructive: clean });
+  // With `clean`, whatever a killed restore leaves is the duty's anyway.
+  if (!clean) check.recordPlacing(current, restore.toPlace);
   cache.view.noteWrites(check.outputs.footprint);
   const { items, own } = restore.apply();
   check.assumeOutputs(Snapshot.of(items));

@@ -30,6 +30,7 @@ export interface Circumstances {
 
 /** Prepares the outputs of a duty that has to run, and afterwards records what can be recorded. */
 export class Recorder implements Recording {
+  readonly kind = "recording";
   #before?: FilesBefore;
   #notice?: WriterNotice;
   #startTime = 0;
@@ -41,10 +42,12 @@ export class Recorder implements Recording {
   ) {}
 
   async begin(): Promise<void> {
-    const { session, run: { journal, journal: { task }, context }, how: { check, keepStored } } = this;
-    if (context.commands.signal.aborted) return;
+    const { session, run: { journal, journal: { task } }, how: { check, keepStored } } = this;
     // First, so that nothing vouches for the duty if the run never ends.
-    await session.attempt(() => check?.invalidate({ keepStored }));
+    const isInvalid = await session.attempt(() => (check?.invalidate({ keepStored }), true));
+    if (!isInvalid && check?.record.last?.success?.isUnrestorable && !task.outputs) {
+      session.warn(journal, "its record cannot be withdrawn. Delete .duty once it can be written, or pass --force");
+    }
     if (task.outputs) await session.attempt(() => this.#announce());
     if (task.duty.options.clean) {
       deleteOutputs(session.cache.root, globsOf(task, "outputs"), session.describer.preciousTo(task));
@@ -77,6 +80,10 @@ export class Recorder implements Recording {
     );
   }
 
+  noteCall(): void {
+    this.#notice?.noteCall();
+  }
+
   [Symbol.dispose](): void {
     this.how.held.dispose();
   }
@@ -96,10 +103,11 @@ export class Recorder implements Recording {
   }
 
   #announce(): void {
-    const { session: { cache }, run: { journal: { task } }, how: { isNested, held } } = this;
+    const { session: { cache }, run: { journal: { task, tag } }, how: { isNested, held } } = this;
     const writer = {
       outputs: withRealPaths(globsOf(task, "outputs")),
       isDestructive: isNested || !!task.duty.options.clean,
+      tag,
     };
     if (isNested) tellNeighbours(cache, writer);
     else this.#notice = held.use(new WriterNotice(cache, hashText(recordIdOf(task)), writer));
@@ -113,7 +121,13 @@ export class Recorder implements Recording {
     const facts = doubt ? { doubt } : await describer.discoveredFacts.of(journal, text);
     if ("doubt" in facts) return void this.#remark(`is not recorded, because ${facts.doubt}`);
     const isUnrestorable = [journal, ...calledBy(journal)].some((run) => describer.isUnrestorable(run));
-    return { ...facts, value: text, seconds, ...isUnrestorable && { isUnrestorable } };
+    return {
+      ...facts,
+      value: text,
+      valueDigest: text ? hashText(text) : undefined,
+      seconds,
+      ...isUnrestorable && { isUnrestorable },
+    };
   }
 
   /** A value that holds a secret is never kept. */

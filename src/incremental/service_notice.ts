@@ -1,7 +1,5 @@
 import { hashText } from "../files/hash.ts";
 import type { Task } from "../plan/task.ts";
-import { discard } from "../store/state.ts";
-import { tryLock } from "../store/lock.ts";
 import { WriterNotice } from "../store/writers.ts";
 import type { CacheSession } from "./cache_session.ts";
 import { globsIn } from "./task_globs.ts";
@@ -12,8 +10,7 @@ export function announceService(session: CacheSession, { name, folder }: Task): 
     const { cache } = session;
     const key = hashText(`service ${name} ${Deno.pid}`);
     using held = new DisposableStack();
-    held.use(tryLock(cache.state, key));
-    held.defer(() => discard(cache.state.path("locks", key)));
+    held.use(cache.state.tryLock(key));
     held.use(
       new WriterNotice(cache, key, { outputs: globsIn(folder, ["."], true), isDestructive: false, service: name }),
     );

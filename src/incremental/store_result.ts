@@ -6,7 +6,7 @@ import { type Flaw, misplaced } from "../store/output_paths.ts";
 import { judgeOutputs, type OutputsSeen } from "../store/ownership.ts";
 import type { Success } from "../store/record.ts";
 import { ResultDraft, storedSize } from "../store/stored_result.ts";
-import type { Writer, WriterNotice } from "../store/writers.ts";
+import { tellNeighbours, type Writer, type WriterNotice } from "../store/writers.ts";
 import type { UpToDateCheck } from "./up_to_date_check.ts";
 
 /** After a failure or Ctrl-C, nobody should have to wait while more than this is read. */
@@ -53,6 +53,13 @@ export async function storeResult(
   const after = await check.outputsNow();
   check.assumeOutputs(after.snapshot);
   const rivals = notice?.rivals ?? [];
+  if (notice?.wasMissed) {
+    // The run that came since may have taken this one's files for its own.
+    tellNeighbours(cache, { outputs, isDestructive: true });
+    check.forgetRival();
+    check.recordAttempt(after.snapshot, new Map());
+    return { kind: "disturbed", cause: ".duty was deleted while it ran, and another run has come since" };
+  }
   const isContested = (path: string) => rivals.some((rival) => rival.outputs.contains(resolve(outputs.folder, path)));
   const { own, flaw } = judgeOutputs(before.outputs, after, { writer, startTime: before.startTime, isContested });
 

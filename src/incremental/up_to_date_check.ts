@@ -1,10 +1,11 @@
 import type { Cache } from "../store/cache.ts";
 import { ARGUMENTS, type DutyDescription } from "./duty_description.ts";
 import { DutyResult, speakForThemselves } from "./duty_result.ts";
+import type { FileInfo } from "../files/file_info.ts";
 import { FileSet, inputsIn, outputsIn } from "../files/file_set.ts";
 import { Fingerprint, textOfFacts } from "./fingerprint.ts";
 import { hashText } from "../files/hash.ts";
-import { changes, summarize } from "../files/items.ts";
+import { changes, contentsByPath, type Item, summarize } from "../files/items.ts";
 import type { Flaw } from "../store/output_paths.ts";
 import { commonPath } from "../files/overlap.ts";
 import { type OutputsSeen, stillOwn } from "../store/ownership.ts";
@@ -105,8 +106,15 @@ export class UpToDateCheck {
 
   invalidate({ keepStored }: { keepStored: boolean }): void {
     const { cache, record: { last }, description: { outputs }, fingerprint } = this;
-    this.recordAttempt(last?.outputs ?? Snapshot.EMPTY, last?.own() ?? new Map());
+    this.recordAttempt(last?.outputs ?? Snapshot.EMPTY, last?.own() ?? new Map(), last?.placing);
     if (!outputs.isEmpty && !keepStored) StoredResult.forget(cache.state, fingerprint.digest);
+  }
+
+  /** Takes back the stored result of whichever run has written the record meanwhile. */
+  forgetRival(): void {
+    const { state } = this.cache;
+    const fingerprint = new DutyRecord(state, this.description.id).last?.fingerprint;
+    if (fingerprint && /^[\da-f]+$/.test(fingerprint)) StoredResult.forget(state, fingerprint);
   }
 
   /** Takes back what the run has recorded and stored. Its files stay its own. */
@@ -120,9 +128,16 @@ export class UpToDateCheck {
   }
 
   /** Writes a record that vouches for nothing, and only says whose the outputs are. */
-  recordAttempt(outputs: Snapshot, own: Own): void {
+  recordAttempt(outputs: Snapshot, own: Own, placing?: LastRun["placing"]): void {
     const { digest, facts, inputs } = this.fingerprint;
-    this.record.write({ attempted: digest, facts, inputs, outputs, own: () => own });
+    this.record.write({ attempted: digest, facts, inputs, outputs, own: () => own, placing });
+  }
+
+  /** Comes before a restore, so that what it leaves if it is killed is known to be the duty's own. */
+  recordPlacing({ snapshot: outputs, own }: OutputsSeen, items: readonly Item[]): void {
+    const { facts, inputs } = this.fingerprint;
+    const placing = { writer: this.writer, contents: Object.fromEntries(contentsByPath(items)) };
+    this.record.write({ facts, inputs, outputs, own: () => own, placing });
   }
 
   /** Writes the record of a run that has left the outputs as they were last seen. */
@@ -134,14 +149,24 @@ export class UpToDateCheck {
       isStamp: !!success.isUnrestorable || !speakForThemselves(outputs, this.description.outputs),
     };
     const files = { inputs, unusedInputs, outputs, own: () => own, ...how };
-    this.#vouched = { fingerprint: digest, success, time, cause: this.#cause, facts, handsOn, ...files };
+    this.#vouched = {
+      fingerprint: digest,
+      success,
+      time,
+      endTime: Date.now(),
+      cause: this.#cause,
+      facts,
+      handsOn,
+      ...files,
+    };
     this.record.write(this.#vouched);
   }
 
   /** The same after a restore. If that has only brought back what the record lists, the record still holds. */
   recordRestore(success: Success, own: Own): void {
     const { last } = this.record;
-    const holds = last?.fingerprint === this.fingerprint.digest && last.own().size === own.size &&
+    const holds = this.description.clean && last?.fingerprint === this.fingerprint.digest &&
+      last.own().size === own.size &&
       JSON.stringify(last.success) === JSON.stringify(success) &&
       changes(last.outputs.items, this.outputSnapshot.items).length === 0;
     if (!holds) return this.recordSuccess(success, own);
@@ -176,9 +201,17 @@ export class UpToDateCheck {
     if (difference) return difference.reason;
     const fact = await this.outdatedFact(last.success);
     if (fact) return `${fact} changed`;
-    const change = await this.#outputChange(last.outputs);
+    const change = await this.#outputChange(last.outputs) ?? this.#rewrittenStamp(last);
     if (change === undefined) this.#vouched = last;
     return change;
+  }
+
+  /** A stamp stands for work elsewhere. A run that could not write its record may have done other work since. */
+  #rewrittenStamp({ handsOn, endTime = Infinity }: LastRun): string | undefined {
+    if (!handsOn?.isStamp || this.description.outputs.isEmpty) return undefined;
+    const isLater = ({ mtime }: FileInfo) => mtime > endTime + 1 && mtime <= Date.now() + 1;
+    const [path] = this.outputs.find().byPath.entries().find(([, info]) => info.isFile && isLater(info)) ?? [];
+    return path && `output ${this.cache.show(this.description.outputs.folder, path)} was written after its last run`;
   }
 
   async #outputChange(then: Snapshot): Promise<string | undefined> {

@@ -1,6 +1,7 @@
 // What a task run asks the cache, and what it answers.
 import type { DutyContext } from "../context/duty_context.ts";
 import type { Journal, Skip } from "../journal/journal.ts";
+import type { Waiting } from "../store/lock.ts";
 
 /** A run of an incremental duty whose `pre` is over. */
 export interface PendingRun {
@@ -10,16 +11,27 @@ export interface PendingRun {
   readonly needsValue: boolean;
 }
 
+/** `returned` is what it gave when it last ran, if that is known. */
+export interface SkipVerdict {
+  readonly kind: "skip";
+  readonly skip: Skip;
+  readonly returned?: { readonly value: unknown };
+}
+
 export type Verdict =
-  /** `returned` is what it gave when it last ran, if that is known. */
-  | { readonly kind: "skip"; readonly skip: Skip; readonly returned?: { readonly value: unknown } }
-  /** A run that is dry or simulated has no `recording`. */
-  | { readonly kind: "run"; readonly recording?: Recording };
+  | SkipVerdict
+  /** A run that is dry or simulated has nothing to `begin`. */
+  | {
+    readonly kind: "run";
+    /** Comes right before the body, in the duty's job slot. Another process may have done the work by then. */
+    begin?(withoutSlot: Waiting): Promise<SkipVerdict | Recording>;
+  };
 
 /** Goes round the body of a duty that has to run. It holds the duty's lock until it is disposed. */
 export interface Recording extends Disposable {
-  /** Comes right before the body, in the duty's job slot. */
-  begin(): Promise<void>;
+  readonly kind: "recording";
+  /** The body is about to wait for another duty. */
+  noteCall(): void;
   /** Comes after the clean-ups. `returned` is given if nothing has thrown. */
   end(returned?: { readonly value: unknown }): Promise<void>;
 }

@@ -2,6 +2,7 @@ import type { OutputTail } from "../command/supervisor.ts";
 import type { ContextEvent } from "../context/context_event.ts";
 import type { EffectiveSettings } from "../plan/effective_settings.ts";
 import type { Task } from "../plan/task.ts";
+import type { RunTag } from "../process/marks.ts";
 import type { ReportOptions } from "../report/report.ts";
 
 /** `pre` includes `skipIf`, and `body` the check of the cache and the clean-ups. */
@@ -46,6 +47,7 @@ export class Journal {
     readonly settings: EffectiveSettings,
     /** The run that first asked for this one. */
     readonly caller: Journal | undefined,
+    readonly tag: RunTag,
     private readonly listeners: readonly Listener[],
   ) {}
 

@@ -40,7 +40,7 @@ class LocalProcess implements RunningProcess {
   #stopping?: Promise<void>;
 
   constructor(spec: ProcessSpec) {
-    const mark = newMark();
+    const mark = newMark(spec.tag);
     const env = new CommandEnvironment(spec, mark);
     const pty = spec.terminal ? new Pty(spec) : undefined;
     const time = Date.now();

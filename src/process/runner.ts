@@ -25,6 +25,8 @@ export interface ProcessSpec {
   readonly sheltered?: boolean;
   /** Set if the terminal that it gets must not echo the input. */
   readonly noEcho?: boolean;
+  /** Names the run of a duty that the command is part of, so that a duty process which it starts can tell. */
+  readonly tag?: string;
   /** Takes each piece of output. If it returns a promise, reading waits for it. */
   onOutput(stream: StreamName, bytes: Uint8Array): void | Promise<void>;
 }

@@ -2,7 +2,8 @@
 import { isWindows } from "../core/path.ts";
 import type { FileInfo } from "../files/file_info.ts";
 import type { FoundFiles } from "../files/found_files.ts";
-import { contentsByPath, type Item, kindOf } from "../files/items.ts";
+import { hashText } from "../files/hash.ts";
+import { contentsByPath, digestOf, type Item, kindOf } from "../files/items.ts";
 import { type Flaw, parentsOf } from "./output_paths.ts";
 import type { LastRun, Own } from "./record.ts";
 import type { Snapshot } from "../files/snapshot.ts";
@@ -19,7 +20,16 @@ export function stillOwn(last: LastRun | undefined, now: Snapshot): Own {
   if (!last || now.items.length === 0) return new Map();
   const then = contentsByPath(last.outputs.items);
   const present = contentsByPath(now.items);
-  return new Map([...last.own()].filter(([path]) => present.has(path) && present.get(path) === then.get(path)));
+  const own = new Map([...last.own()].filter(([path]) => present.has(path) && present.get(path) === then.get(path)));
+  const { writer = "", contents = {} } = last.placing ?? {};
+  for (const [path, content] of Object.entries(contents)) {
+    const found = present.get(path);
+    // A kill may come before a mode is set, or between the making of a file and its one write.
+    const isPlaced = found !== undefined && typeof content === "string" && kindOf(found) === kindOf(content) &&
+      (kindOf(found) === "folder" || withoutMode(found) === withoutMode(content) || digestOf(found) === hashText(""));
+    if (isPlaced) own.set(path, writer);
+  }
+  return own;
 }
 
 export interface RunFacts {

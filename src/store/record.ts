@@ -24,6 +24,8 @@ export interface Success {
   readonly discovered: readonly DiscoveredFact[];
   /** The return value as `encodeValue` gives it. Absent if that was not plain data. */
   readonly value?: string;
+  /** Tells a damaged `value`. duty 0.2 wrote none. */
+  readonly valueDigest?: string;
   readonly seconds: number;
   /** Set if it rests on work that no restore would redo: its own under `restore: false`, or that of a duty it ran. */
   readonly isUnrestorable?: boolean;
@@ -37,6 +39,8 @@ export interface LastRun {
   readonly success?: Success;
   /** The fingerprint of a run that did not succeed. */
   readonly attempted?: string;
+  /** When the run or the restore ended, in milliseconds since the epoch. */
+  readonly endTime?: number;
   /** When the fingerprint was taken, in milliseconds since the epoch. */
   readonly time?: number;
   /** The first cause of the run, if a change led to it. */
@@ -49,6 +53,8 @@ export interface LastRun {
   readonly unusedInputs?: readonly string[];
   readonly outputs: Snapshot;
   own(): Own;
+  /** What a restore was about to put in place, and the mark of its arguments. It is there only if that never ended. */
+  readonly placing?: { readonly writer: string; readonly contents: Readonly<Record<string, string>> };
   /** Set if the outputs come from a run in this folder, and not from a restore. */
   readonly isBuiltHere?: boolean;
   /** What kept the outputs from being stored. */
@@ -61,7 +67,7 @@ export class DutyRecord {
   readonly name: string;
   /** Nothing if there is no record or it is damaged. */
   readonly last?: LastRun;
-  readonly #firstLine: string;
+  #firstLine: string;
 
   constructor(private readonly state: State, private readonly id: string) {
     this.name = hashText(id);
@@ -79,7 +85,9 @@ export class DutyRecord {
   write({ inputs, outputs, own, ...run }: LastRun): void {
     const head = { duty: this.id, ...run, summaries: { inputs: inputs.summary, outputs: outputs.summary } };
     const lists = { inputs: inputs.items, outputs: outputs.items, own: [...own()] };
-    this.state.write("duties", `${this.name}.json`, StateFile.format(head, lists));
+    const text = StateFile.format(head, lists);
+    this.state.write("duties", `${this.name}.json`, text);
+    this.#firstLine = text.slice(0, text.indexOf("\n"));
   }
 
   /** Marks it as used. */
@@ -97,7 +105,8 @@ export function isSuccess(success: unknown): success is Success {
   const isDiscoveredFact = (fact: unknown) =>
     isPlainObject(fact) && typeof fact.name === "string" && typeof fact.digest === "string";
   return isPlainObject(success) && Array.isArray(success.discovered) && success.discovered.every(isDiscoveredFact) &&
-    Number.isFinite(success.seconds) && (success.value === undefined || typeof success.value === "string");
+    Number.isFinite(success.seconds) && (success.value === undefined || typeof success.value === "string") &&
+    (success.valueDigest === undefined || success.valueDigest === hashText(success.value ?? ""));
 }
 
 function lastRunIn(file: StateFile, head: Record<string, unknown>): LastRun | undefined {

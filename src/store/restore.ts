@@ -60,6 +60,10 @@ export class Restore implements Disposable {
     return { path: kept, problem: this.current.own.has(kept) ? "comes from other arguments" : "is not its own" };
   }
 
+  get toPlace(): readonly Item[] {
+    return this.#toPlace;
+  }
+
   /** Reads and checks every copy that is needed. It throws if one is damaged, and has then touched no output. */
   async prepare(): Promise<void> {
     for (const [path, content] of this.#toPlace) {

@@ -2,10 +2,12 @@
 import { resolve } from "../core/path.ts";
 import { inspect } from "../files/file_info.ts";
 import type { FileView } from "../files/file_view.ts";
+import { tryLockFile } from "./file_lock.ts";
 
 export const FORMAT = 1;
 const DEFAULT_LIMIT = 2 ** 30;
 const BLOCK_BYTES = 4096;
+const DRAFT = /^(drafts-[\da-f-]+)\.\d+$/;
 
 export type Area = "duties" | "groups" | "outputs" | "locks" | "running" | "tmp";
 
@@ -15,6 +17,8 @@ export class State {
   growth = 0;
   /** The epoch in which each area was last seen to be there. A duty may delete `.duty/` at any time. */
   readonly #prepared = new Map<Area, number>();
+  /** The lock whose name this process's drafts bear. Once that is free, they were left by a process that was killed. */
+  #drafts?: { readonly name: string; readonly lock?: Disposable; count: number };
 
   constructor(root: string, private readonly view: FileView, readonly limit: number = DEFAULT_LIMIT) {
     this.folder = resolve(root, ".duty", `v${FORMAT}`);
@@ -31,8 +35,29 @@ export class State {
     return this.path(area, name);
   }
 
+  tryLock(name: string): Disposable | undefined {
+    try {
+      return tryLockFile(this.writable("locks", name));
+    } catch (error) {
+      if (!(error instanceof Deno.errors.NotFound)) throw error;
+      this.#prepared.clear(); // Someone has deleted `.duty/`.
+      return tryLockFile(this.writable("locks", name));
+    }
+  }
+
   temporary(): string {
-    return this.writable("tmp", crypto.randomUUID());
+    if (!this.#drafts) {
+      this.#dropAbandonedDrafts();
+      const name = `drafts-${crypto.randomUUID()}`;
+      this.#drafts = { name, lock: this.tryLock(name), count: 0 };
+    }
+    return this.writable("tmp", `${this.#drafts.name}.${this.#drafts.count++}`);
+  }
+
+  /** Call when no draft is in use any more. */
+  releaseDrafts(): void {
+    this.#drafts?.lock?.[Symbol.dispose]();
+    this.#drafts = undefined;
   }
 
   /** Replaces a file in one step. If that fails, no file is left. */
@@ -47,6 +72,14 @@ export class State {
       throw error;
     }
     this.growth += onDisk(text.length);
+  }
+
+  #dropAbandonedDrafts(): void {
+    for (const { name } of Deno.readDirSync(this.writable("tmp"))) {
+      const owner = DRAFT.exec(name)?.[1];
+      using isFree = owner === undefined ? undefined : this.tryLock(owner);
+      if (isFree) discard(this.path("tmp", name));
+    }
   }
 
   #prepare(area: Area): void {

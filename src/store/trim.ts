@@ -2,7 +2,7 @@ import { stat } from "../core/path.ts";
 import { inspect } from "../files/file_info.ts";
 import { type Area, discard, onDisk, parseState, readOrEmpty, type State } from "./state.ts";
 
-/** Something in `tmp` this old was left by a process that was killed. */
+/** Drafts that name no owner, as those of duty 0.2, were left by a process that was killed once they are this old. */
 const ABANDONED_MS = 60 * 60 * 1000;
 /** After so many estimates the state is measured again. */
 const MOST_ESTIMATES = 200;
@@ -19,9 +19,18 @@ export function trim(state: State): void {
   if (sizes.length > 0 && sizes.length < MOST_ESTIMATES && estimate <= state.limit) {
     return Deno.writeTextFileSync(log, `${state.growth}\n`, { append: true });
   }
+  dropFreeLocks(state);
   const size = dropOldest(state);
   discard(log);
   Deno.writeTextFileSync(log, `${size}\n`);
+}
+
+/** With them go the notices of runs that were killed. */
+function dropFreeLocks(state: State): void {
+  for (const { name } of [...Deno.readDirSync(state.writable("locks"))]) {
+    using isFree = state.tryLock(name);
+    if (isFree) { for (const area of ["running", "locks"] as const) discard(state.path(area, name)); }
+  }
 }
 
 /** Returns the size of what is left. */

@@ -3,13 +3,16 @@
 //
 // Each writer keeps a notice in `running/`, whose first line describes it. A newcomer puts up its own, reads the
 // others, and adds its line to those of its neighbours. So of two writers that overlap in time, both hear of the other.
-import { realPath, relative, resolve, upward } from "../core/path.ts";
+import { VARIABLES } from "../core/meta.ts";
+import { entriesOf, realPath, relative, resolve, upward } from "../core/path.ts";
 import { STRINGS } from "../core/shape.ts";
+import type { RunTag } from "../process/marks.ts";
 import type { Cache } from "./cache.ts";
 import { FolderGlobs } from "../files/folder_globs.ts";
 import { Globs } from "../files/globs.ts";
-import { tryLock } from "./lock.ts";
 import { discard, FORMAT, parseState, readOrEmpty, type State } from "./state.ts";
+
+const CALLS = "calls\n";
 
 export interface Writer {
   readonly outputs: FolderGlobs;
@@ -17,16 +20,20 @@ export interface Writer {
   readonly isDestructive: boolean;
   /** The name of a service, whose `outputs` are the whole folder of its member. */
   readonly service?: string;
+  /** What the marks of its commands start with, after the id of its process. */
+  readonly tag?: RunTag;
 }
 
 /** A duty's announcement that it is writing. It must hold the duty's lock. */
 export class WriterNotice implements Disposable {
   readonly #path: string;
   readonly #earlier: Writer[];
+  readonly #firstLine: string;
 
   constructor(private readonly cache: Cache, name: string, private readonly writer: Writer) {
     this.#path = cache.state.writable("running", name);
-    putUp(this.#path, lineOf(cache, writer));
+    this.#firstLine = lineOf(cache, writer);
+    putUp(this.#path, this.#firstLine);
     this.#earlier = tellNeighbours(cache, writer, name);
   }
 
@@ -38,8 +45,23 @@ export class WriterNotice implements Disposable {
     return [...this.#earlier, ...later].filter(isRival);
   }
 
+  /** Whether someone has deleted it, with `.duty/`, and a run has come since that could know nothing of this one. */
+  get wasMissed(): boolean {
+    const { state } = this.cache;
+    return !this.#isUp && (["duties", "running"] as const).some((area) => entriesOf(state.path(area)).length > 0);
+  }
+
+  /** Says that the run waits for another duty, and so perhaps for any command of its process. */
+  noteCall(): void {
+    append(this.#path, CALLS);
+  }
+
   [Symbol.dispose](): void {
-    discard(this.#path);
+    if (this.#isUp) discard(this.#path);
+  }
+
+  get #isUp(): boolean {
+    return readOrEmpty(this.#path).startsWith(this.#firstLine);
   }
 }
 
@@ -51,9 +73,7 @@ export function tellNeighbours(cache: Cache, writer: Writer, ownName?: string): 
     const other = isFile && name !== ownName && writerIn(cache, firstLine(state, name));
     if (!other || !other.outputs.isNear(writer.outputs) || takeDownIfStale(state, name)) continue;
     neighbours.push(other);
-    try {
-      Deno.writeTextFileSync(state.path("running", name), lineOf(cache, writer), { append: true, create: false });
-    } catch { /* It has just ended. */ }
+    append(state.path("running", name), lineOf(cache, writer));
   }
   return neighbours;
 }
@@ -71,16 +91,27 @@ export function withRealPaths(outputs: FolderGlobs): FolderGlobs {
     : outputs;
 }
 
-/** The id of the process in which a duty is writing. */
-export function processOf(state: State, name: string): number | undefined {
-  return Number(parseState(firstLine(state, name))?.pid) || undefined;
+/** Whether the run that is writing under `name` may be waiting for this process, which one of its commands has started. */
+export function mayWaitForThisProcess(state: State, name: string): boolean {
+  const text = readOrEmpty(state.path("running", name));
+  const { pid, tag } = parseState(text.split("\n", 1)[0]) ?? {};
+  const descendsFrom = (start: unknown) => !!Deno.env.get(VARIABLES.tree)?.includes(`<${pid}.${start}`);
+  const { invocation, run } = Object(tag);
+  const isBeside = descendsFrom(invocation) && !descendsFrom(`${invocation}${run}`) && !text.includes(`\n${CALLS}`);
+  return descendsFrom("") && !isBeside;
 }
 
 /** A notice whose lock is free was left by a process that was killed. */
 function takeDownIfStale(state: State, name: string): boolean {
-  using lock = tryLock(state, name);
+  using lock = state.tryLock(name);
   if (lock) discard(state.path("running", name));
   return lock !== undefined;
+}
+
+function append(path: string, line: string): void {
+  try {
+    Deno.writeTextFileSync(path, line, { append: true, create: false });
+  } catch { /* It has just ended. */ }
 }
 
 function putUp(path: string, line: string): void {

@@ -7,12 +7,21 @@ const { writeTextFileSync } = Deno;
 const read = (path) => Deno.readTextFileSync(path);
 const pages = () => [...Deno.readDirSync("pages")].map(({ name }) => name).sort();
 
-// With KILL_AT, the process dies just before that many changes to files, be they a duty's or duty's own.
+function dropState() {
+  changesLeft = Infinity;
+  if (Deno.readDirSync(".").some(({ name }) => name === ".duty")) Deno.removeSync(".duty", { recursive: true });
+}
+
+// With KILL_AT, the process dies just before that many changes to files, be they a duty's or duty's own. With
+// DROP_STATE it deletes .duty then, and goes on. With KILL_BEFORE it dies before it changes that file.
 let changesLeft = Number(Deno.env.get("KILL_AT") ?? Infinity);
 for (const name of ["writeFileSync", "writeTextFileSync", "renameSync", "removeSync", "mkdirSync", "chmodSync"]) {
   const change = Deno[name];
   Deno[name] = (...args) => {
-    if (--changesLeft <= 0) Deno.kill(Deno.pid, "SIGKILL");
+    if (--changesLeft <= 0 && Deno.env.has("DROP_STATE")) dropState();
+    if (changesLeft <= 0 || String(args[0]).endsWith(Deno.env.get("KILL_BEFORE") ?? "\0")) {
+      Deno.kill(Deno.pid, "SIGKILL");
+    }
     return change(...args);
   };
 }

@@ -42,6 +42,7 @@ class Model {
       ...Array(8).fill(this.run),
       ...[this.addOrRemovePage, this.writeOwnFile, this.editOutput, this.addNote, this.tidyUp, this.tidyUp],
       ...[this.removeOutput, this.removeOutput, this.kill, this.kill, this.fail, this.runTwoAtOnce],
+      ...[this.dropStateDuringRun, this.killRestore],
     ];
     await this.random.pick(steps).call(this);
   }
@@ -102,6 +103,32 @@ class Model {
   async kill() {
     await this.#start([this.random.pick(REQUESTS)], { KILL_AT: String(1 + this.random.below(45)) });
     this.#checkUsersBytes();
+  }
+
+  async dropStateDuringRun() {
+    const env = { KILL_AT: String(1 + this.random.below(30)), DROP_STATE: "1" };
+    assertEquals((await this.#start([this.random.pick(REQUESTS)], env)).code, 0);
+    this.#checkUsersBytes();
+    await this.run();
+  }
+
+  /** A restore of three pages dies halfway. The next, of one page, must clear away what it has left. */
+  async killRestore() {
+    const copy = (pages, env) => {
+      for (const page of ["pages/p1", "pages/p2"]) pages === 3 ? this.#write(page, "page") : this.#remove(page);
+      return this.#start(["copy"], env);
+    };
+    for (const pages of [3, 1]) {
+      this.#remove("out");
+      await copy(pages);
+    }
+    const { code } = await copy(3, { KILL_BEFORE: "out/p2" });
+    // Unless an earlier kill has cost the stored result, and so it was a run that died.
+    const wasRestoring = !this.project.log.includes("copy");
+    assert(code !== 0);
+    await copy(1);
+    if (wasRestoring && !this.project.log.includes("copy")) assertEquals(this.#filesIn("out"), ["out/p0"]);
+    else assert(!wasRestoring || !this.history.at(-1).includes("is not its own"));
   }
 
   async fail() {

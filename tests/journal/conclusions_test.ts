@@ -3,7 +3,7 @@ import { calledBy, doubtAbout, upstreamOf } from "../../src/journal/conclusions.
 import { Journal } from "../../src/journal/journal.ts";
 
 function journal(name, ...events) {
-  const it = new Journal({ name, duty: { isIncremental: name.startsWith("inc") } }, {}, undefined, []);
+  const it = new Journal({ name, duty: { isIncremental: name.startsWith("inc") } }, {}, undefined, {}, []);
   for (const event of events) it.add(event);
   return it;
 }
