@@ -224,6 +224,7 @@ export class TaskRun implements FinishedRun {
       if (task.body.kind !== "commands" || phaseOf(journal) !== "body") exitCode.check();
       return value;
     } catch (error) {
+      if (!(error instanceof Stopped)) journal.add({ kind: "threw" });
       request.failures.fail(error, task.name);
       throw error;
     }

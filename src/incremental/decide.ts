@@ -67,7 +67,15 @@ async function restoreOrRun(session: CacheSession, run: PendingRun, earlier: Sta
   const maySearch = forcedReason(session, standing) === undefined && check!.reason !== undefined && !check!.lacksInputs;
   const search = maySearch ? await findResult(session, run, check!) : undefined;
   if (search?.kind === "found") {
-    return skip(session, journal, check!, search.success, { outcome: "restored", source: search.source });
+    const { success, source } = search;
+    const isOwnPass = source === "local" && check!.description.outputs.isEmpty;
+    return skip(
+      session,
+      journal,
+      check!,
+      success,
+      isOwnPass ? { outcome: "up-to-date" } : { outcome: "restored", source },
+    );
   }
 
   journal.add({ kind: "outdated", reason });
@@ -75,6 +83,8 @@ async function restoreOrRun(session: CacheSession, run: PendingRun, earlier: Sta
   if (search && !(search.isBlocked && check!.hasFoundStrangers)) {
     for (const words of search.remarks) journal.add({ kind: "remark", words });
   }
+  const unbuilt = await warningOfUnbuilt(journal.task, session.cache.root, session.setup.activity());
+  if (unbuilt) session.warn(journal, unbuilt);
   const keepStored = search?.isBlocked ?? false;
   return { kind: "run", begin: (withoutSlot) => begin(session, run, standing, { keepStored, withoutSlot }) };
 }

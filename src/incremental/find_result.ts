@@ -7,6 +7,8 @@ import { Restore } from "../store/restore.ts";
 import { StoredResult } from "../store/stored_result.ts";
 import { WriterNotice } from "../store/writers.ts";
 import type { CacheSession } from "./cache_session.ts";
+import { seemsToHaveLastingEffect } from "./lasting_effect.ts";
+import { storePass } from "./store_result.ts";
 import { decodeValue } from "./return_value.ts";
 import type { UpToDateCheck } from "./up_to_date_check.ts";
 import type { PendingRun } from "./verdict.ts";
@@ -27,8 +29,13 @@ export async function findResult(session: CacheSession, run: PendingRun, check: 
   if (!description.restore) return notShared(session, "it has restore: false");
   // That run is later than any result that is stored here, and counts for more than one from elsewhere.
   if (record.last?.attempted === fingerprint.digest) return notShared(session, "its last run here had the same inputs");
-  const stored = description.outputs.isEmpty ? undefined : await session.attempt(() => storedHere(check));
-  const local = stored && suffices(run, stored.success) ? await restored(check, stored, "local") : missed();
+  if (StoredResult.hasFailed(check.cache.state, fingerprint.digest)) {
+    return notShared(session, "it has failed here with the same inputs");
+  }
+  const isUndone = description.outputs.isEmpty && !!record.last && seemsToHaveLastingEffect(run.journal.task);
+  if (isUndone) return notShared(session, "it seems to change something, and has run here with other inputs");
+  const stored = await session.attempt(() => storedHere(check));
+  const local = stored && suffices(run, stored.success) ? await restored(session, check, stored, "local") : missed();
   if (local.kind === "found" || local.isBlocked) return local;
   const shared = await fromSharedCache(session, run, check);
   return shared.kind === "found" ? shared : { ...shared, remarks: [...local.remarks, ...shared.remarks] };
@@ -53,13 +60,21 @@ async function fromSharedCache(session: CacheSession, run: PendingRun, check: Up
   if (!lookup) return missed();
   if ("miss" in lookup) return notShared(session, lookup.miss);
   const { success, stored } = lookup;
-  if (stored) return await restored(check, stored, "shared");
-  await session.attempt(() => check.recordSuccess(success, new Map()));
-  return { kind: "found", source: "shared", success };
+  if (!stored) await session.attempt(() => storePass(check, success));
+  return await restored(session, check, stored ?? { success }, "shared");
 }
 
 /** Whatever goes wrong in here, the duty can still run. */
-async function restored(check: UpToDateCheck, stored: StoredResult, source: "local" | "shared"): Promise<Search> {
+async function restored(
+  session: CacheSession,
+  check: UpToDateCheck,
+  stored: StoredResult | Pick<StoredResult, "success">,
+  source: "local" | "shared",
+): Promise<Search> {
+  if (!(stored instanceof StoredResult) || check.description.outputs.isEmpty) {
+    await session.attempt(() => check.recordSuccess(stored.success, new Map()));
+    return { kind: "found", source, success: stored.success };
+  }
   try {
     const obstacle = await putInPlace(check, stored);
     if (!obstacle) return { kind: "found", source, success: stored.success };

@@ -2,9 +2,10 @@ import { DutyError, messageOf, reasonOf } from "../core/error.ts";
 import { relative } from "../core/path.ts";
 import { ignore } from "../core/wait.ts";
 import { hashText } from "../files/hash.ts";
-import { calledBy, doubtAbout } from "../journal/conclusions.ts";
+import { calledBy, doubtAbout, hasFailed } from "../journal/conclusions.ts";
 import { deleteOutputs } from "../store/clean.ts";
 import type { Success } from "../store/record.ts";
+import { StoredResult } from "../store/stored_result.ts";
 import { tellNeighbours, withRealPaths, WriterNotice } from "../store/writers.ts";
 import type { CacheSession } from "./cache_session.ts";
 import { recordIdOf } from "./duty_describer.ts";
@@ -64,6 +65,9 @@ export class Recorder implements Recording {
   async end(returned?: { readonly value: unknown }): Promise<void> {
     const { session, run, run: { journal }, how: { check, isTrusted } } = this;
     if (!this.#before || !check) return;
+    if (hasFailed(journal)) {
+      await session.attempt(() => StoredResult.markFailed(session.cache.state, check.fingerprint.digest));
+    }
     const success = returned && isTrusted ? await session.attempt(() => this.#successOf(returned.value)) : undefined;
     const result = await session.attempt(() => storeResult(check, this.#before!, success, this.#notice));
     if (!result) return;

@@ -73,6 +73,7 @@ export async function storeResult(
     isBuiltHere: true,
     unstored: result.kind === "unstored" ? result.cause : undefined,
   });
+  if (result.kind === "passed") storePass(check, success);
   if (result.kind === "stored") {
     const { snapshot: { items }, files } = after;
     using draft = new ResultDraft(cache.state);
@@ -80,6 +81,12 @@ export async function storeResult(
     draft.commit(fingerprint.digest, items, success);
   }
   return result;
+}
+
+/** A pass is a result without files. */
+export function storePass({ cache, fingerprint }: UpToDateCheck, success: Success): void {
+  using draft = new ResultDraft(cache.state);
+  draft.commit(fingerprint.digest, [], success);
 }
 
 /** Why a run that succeeded still cannot be recorded. */

@@ -105,9 +105,9 @@ export class UpToDateCheck {
   }
 
   invalidate({ keepStored }: { keepStored: boolean }): void {
-    const { cache, record: { last }, description: { outputs }, fingerprint } = this;
+    const { cache, record: { last }, fingerprint } = this;
     this.recordAttempt(last?.outputs ?? Snapshot.EMPTY, last?.own() ?? new Map(), last?.placing);
-    if (!outputs.isEmpty && !keepStored) StoredResult.forget(cache.state, fingerprint.digest);
+    if (!keepStored) StoredResult.forget(cache.state, fingerprint.digest);
   }
 
   /** Takes back the stored result of whichever run has written the record meanwhile. */

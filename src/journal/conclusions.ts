@@ -32,6 +32,12 @@ function ownDoubt(journal: Journal): string | undefined {
   return journal.last("error") && "an error was caught";
 }
 
+/** Whether a command of its own or its code has failed, as opposed to being stopped. */
+export function hasFailed(journal: Journal): boolean {
+  const isFailure = ({ outcome }: CommandEnd) => outcome === "failed" || outcome === "forgiven";
+  return journal.all("command").some(isFailure) || !!journal.last("threw");
+}
+
 export function phaseOf(journal: Journal): Phase {
   return journal.last("phase")?.phase ?? "pre";
 }

@@ -27,6 +27,8 @@ export type RunEvent =
   | ContextEvent
   | { readonly kind: "phase"; readonly phase: Phase }
   | { readonly kind: "waited"; readonly run: Journal; readonly phase: Phase; readonly as: Relation }
+  /** Its own code has thrown, and was not just being stopped. */
+  | { readonly kind: "threw" }
   /** Why an incremental duty has to run. */
   | { readonly kind: "outdated"; readonly reason: string }
   /** More for `--why`. The words follow the duty's name. */

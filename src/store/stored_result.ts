@@ -1,7 +1,7 @@
 // The outputs that a fingerprint led to, as they are kept in `outputs/`. Small files share one `pack`, since making a
 // file costs far more than filling it. The others lie under their digests.
 import { joined } from "../core/bytes.ts";
-import { resolve } from "../core/path.ts";
+import { resolve, stat } from "../core/path.ts";
 import { isPlainObject } from "../core/shape.ts";
 import { hashText } from "../files/hash.ts";
 import { digestOf, isItems, type Item, kindOf, listing, modeOf } from "../files/items.ts";
@@ -50,6 +50,16 @@ export class StoredResult {
 
   static forget(state: State, fingerprint: string): void {
     discard(state.writable("outputs", fingerprint));
+  }
+
+  /** Takes the place of a result, so that none from elsewhere stands for a run that has failed here. */
+  static markFailed(state: State, fingerprint: string): void {
+    StoredResult.forget(state, fingerprint);
+    state.write("outputs", fingerprint, "failed");
+  }
+
+  static hasFailed(state: State, fingerprint: string): boolean {
+    return stat(state.path("outputs", fingerprint))?.isFile === true;
   }
 
   copyOf(content: string): Copy {

@@ -86,4 +86,10 @@ export const north = duty({ runner: on("north", "north"), pre: [place] });
 export const east = duty({ runner: on("east"), pre: [place] });
 export const west = duty({ runner: on("west"), pre: [place] });
 
+/** It has no outputs, and fails for some inputs. */
+export const test = duty({ pre: [gen], inputs: ["src/c"] }, () => {
+  writeTextFileSync("log", "test\n", { append: true });
+  if (Deno.env.has("FAIL") || read("gen/types") === `types ${read("src/c")}`) throw new Error("it failed");
+});
+
 export const all = duty({ pre: [parallel(css, copy, site, readme, pack)] });

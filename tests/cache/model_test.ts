@@ -33,6 +33,9 @@ class Model {
   history = [];
   output = "";
   #count = 0;
+  #branches = [];
+  /** The inputs under which the last run of `test` has failed. */
+  #failures = new Set();
 
   constructor(private random, private env) {}
 
@@ -42,7 +45,7 @@ class Model {
       ...Array(8).fill(this.run),
       ...[this.addOrRemovePage, this.writeOwnFile, this.editOutput, this.addNote, this.tidyUp, this.tidyUp],
       ...[this.removeOutput, this.removeOutput, this.kill, this.kill, this.fail, this.runTwoAtOnce],
-      ...[this.dropStateDuringRun, this.killRestore],
+      ...[this.dropStateDuringRun, this.killRestore, this.switchBranch, this.switchBranch, this.test, this.test],
     ];
     await this.random.pick(steps).call(this);
   }
@@ -53,6 +56,25 @@ class Model {
     const { mtime } = Deno.statSync(this.project.path(path));
     this.#write(path, (path === ".env" ? "THEME=" : "") + this.random.below(3));
     if (this.random.below(2)) Deno.utimeSync(this.project.path(path), mtime, mtime);
+  }
+
+  /** Leaves the sources as they are on a branch, and takes those of an earlier one. */
+  switchBranch() {
+    this.#branches.push(["src/a", "src/b", "src/c"].map((path) => [path, this.#read(path)]));
+    for (const [path, text] of this.random.pick(this.#branches)) this.#write(path, text);
+  }
+
+  /** A pass is never taken for inputs that fail, nor for those whose last run has failed by chance. */
+  async test() {
+    const inputs = `${this.#read("src/a")} ${this.#read("src/c")}`;
+    const isFlaky = this.random.below(4) === 0;
+    const { code } = await this.#start(isFlaky ? ["--force", "test"] : ["test"], isFlaky ? { FAIL: "test" } : {});
+    assertEquals(code, isFlaky || this.#read("src/a") === this.#read("src/c") ? 1 : 0);
+    const failed = `${inputs} ${this.#read(".env")} ${this.#filesIn("gen").sort().map((path) => this.#read(path))}`;
+    assert(!this.#failures.has(failed) || this.project.log.includes("test") || this.env, "a withdrawn pass was used");
+    if (code === 0) this.#failures.delete(failed);
+    else this.#failures.add(failed);
+    this.#checkUsersBytes();
   }
 
   addOrRemovePage() {
