@@ -22,7 +22,8 @@ export class Sharing {
     const { cacheUrl: url = "", cacheTeam: team, cacheToken: token, cacheSecret: secret } = settings;
     const { reporter, interrupts } = setup.supervisor;
     const warn = (message: string) => reporter.warn(`warning: ${message}`);
-    this.#shared = new SharedCache(cache, { url, team, token, secret, warn, signal: interrupts.first });
+    const hint = (message: string) => reporter.warn(`hint: ${message}`);
+    this.#shared = new SharedCache(cache, { url, team, token, secret, warn, hint, signal: interrupts.first });
   }
 
   /** `objection` may turn an entry down, with words that complete "its entry …". */

@@ -48,7 +48,17 @@ const oneWarning = (cause) => new RegExp(`^duty: warning: the shared cache[^\n]*
 
 for (
   const [name, answer, cause, mostRequests] of [
-    ...[401, 403, 429, 500, 503].map((status) => [`answers ${status}`, () => response(status), status, 1]),
+    ...[401, 403, 501].map((status) => [`answers ${status}`, () => response(status), status, 1]),
+    ...[429, 503].map((status) => [`answers ${status}`, () => response(status), status, 4]),
+    ["asks for a long pause", () => response(429, "", "retry-after: 60\r\n"), 429, 1],
+    ["redirects in a circle", () => response(302, "", "location: /\r\n"), "a redirect", 11],
+    ["redirects to a file", () => response(302, "", "location: file:///blob\r\n"), "a redirect", 1],
+    [
+      "has a spent quota",
+      () => response(403, '{"error":{"code":"remote_caching_over_limit","message":"Pay,\\nthe-token"}}'),
+      'over its usage limit\\): "Pay, \\*{3}"',
+      1,
+    ],
     ["sends a page", () => response(200, "<!doctype html><p>Log in", "content-type: text/html\r\n"), "an HTML page", 1],
     ["breaks off a body", () => "HTTP/1.1 200 X\r\ncontent-length: 9999\r\n\r\n", "the connection broke", 1],
     [
@@ -127,19 +137,14 @@ Deno.test("--why names a duty whose upload has failed", async () => {
   await project.expect("--why one", { env: server.env, stdout, stderr: oneWarning(413) });
 });
 
-Deno.test("a redirect is not followed, so the token reaches no other origin", async () => {
-  await using other = serve(() => response(404));
-  for (
-    const answer of [
-      () => response(302, "", `location: ${other.url}\r\n`),
-      onUpload(response(307, "", `location: ${other.url}\r\n`)),
-    ]
-  ) {
-    await using server = serve(answer);
-    await using project = new Project(HUNDRED);
-    await project.expect("one", { env: server.env, stderr: oneWarning("a redirect") });
-  }
-  assertEquals(other.requests, []);
+Deno.test("neither the token nor an upload follows a redirect to another origin", async () => {
+  await using other = serve(() => response(403));
+  await using server = serve((head) => response(307, "", `location: ${head.includes("/v8/") ? "/in" : other.url}\r\n`));
+  await using project = new Project(HUNDRED);
+  await project.expect("one", { env: server.env, stderr: oneWarning("a redirect") });
+  const seen = ({ requests }) => requests.map((head) => `${head.slice(0, 7)} ${head.includes("the-token")}`);
+  assertEquals(seen(server), ["GET /v8 true", "GET /in true", "PUT /v8 true", "PUT /in true"]);
+  assertEquals(seen(other), ["GET / H false"]);
 });
 
 Deno.test("a refusal says so if no token is set", async () => {

@@ -7,8 +7,10 @@ import { StoredResult } from "../stored_result.ts";
 import { BadBlob, isPortableLink } from "./manifest.ts";
 import { type Download, type Expectation, readBlob } from "./read_blob.ts";
 import { Semaphore } from "../../core/semaphore.ts";
-import { Server, ServerFailure, type ServerSettings } from "./server.ts";
-import { StallClock, type Transfer } from "./stall_clock.ts";
+import { Payload } from "./payload.ts";
+import { ServerFailure } from "./refusal.ts";
+import { Server, type ServerSettings } from "./server.ts";
+import { StallClock } from "./stall_clock.ts";
 import { writeBlob } from "./write_blob.ts";
 
 const LOOKUPS_AT_ONCE = 32;
@@ -16,8 +18,6 @@ const UPLOADS_AT_ONCE = 8;
 /** How many seconds of a run a silent server may waste: until the lookups end, and in all. */
 const MOST_LOST_ON_LOOKUPS = 2.5;
 const MOST_LOST = 3.5;
-/** Up to this size a blob is put together in memory, so that the request can state its length. */
-const MOST_BUFFERED_BYTES = 16 << 20;
 /** The slowest rates at which bytes that are out of sight are taken to be sent, and to be stored by the server. */
 const SENDING_BYTES_PER_SECOND = 512 << 10;
 const STORING_BYTES_PER_SECOND = 32 << 20;
@@ -25,11 +25,12 @@ const STORING_BYTES_PER_SECOND = 32 << 20;
 const MOST_UNSEEN_BYTES = 6 << 20;
 
 export interface SharedOptions extends ServerSettings {
-  readonly secret?: string;
   /** Ends the uploads. */
   readonly signal: AbortSignal;
   /** Is called once at most. */
   warn(message: string): void;
+  /** So is this. */
+  hint(message: string): void;
 }
 
 /** A duty's result, as both caches know it. */
@@ -50,6 +51,7 @@ export class SharedCache {
   readonly #pending = new Set<Promise<void>>();
   #hasAnswered = false;
   #hasWarned = false;
+  #hasHinted = false;
   #isFinishing = false;
 
   constructor(private readonly cache: Cache, private readonly options: SharedOptions) {
@@ -129,27 +131,27 @@ export class SharedCache {
       stored,
       root: this.cache.root,
       folder: wanted.outputs.folder,
+      onAbsolutePath: this.#hasHinted ? undefined : (path: string) => this.#hintAtAbsolutePath(path),
     };
-    const { stream, size } = await writeBlob(contents);
-    const bytes = size <= MOST_BUFFERED_BYTES ? await new Response(stream).bytes() : undefined;
+    using payload = await Payload.of(await writeBlob(contents), this.cache.state, signal);
     using transfer = this.#stalls.follow(() => this.#isFinishing);
-    transfer.allow((bytes?.length ?? 0) / SENDING_BYTES_PER_SECOND);
-    const body = bytes ?? stream.pipeThrough(this.#meter(transfer), { signal });
-    await transfer.waitFor(this.#server!.put(key, body, success.seconds, signal));
-    this.sentBytes += bytes?.length ?? 0;
+    let sent = 0;
+    const onSent = (bytes: number) => {
+      sent += bytes;
+      this.sentBytes += bytes;
+      transfer.allow(bytes / SENDING_BYTES_PER_SECOND, Math.max(bytes, MOST_UNSEEN_BYTES) / SENDING_BYTES_PER_SECOND);
+      if (sent % payload.size === 0) transfer.allow(payload.size / STORING_BYTES_PER_SECOND);
+    };
+    await this.#server!.put(key, { payload, seconds: success.seconds, onSent }, transfer, signal);
   }
 
-  #meter(transfer: Transfer): TransformStream<Uint8Array, Uint8Array> {
-    let total = 0;
-    return new TransformStream({
-      transform: (chunk, controller) => {
-        total += chunk.length;
-        this.sentBytes += chunk.length;
-        transfer.allow(chunk.length / SENDING_BYTES_PER_SECOND, MOST_UNSEEN_BYTES / SENDING_BYTES_PER_SECOND);
-        controller.enqueue(chunk);
-      },
-      flush: () => transfer.allow(total / STORING_BYTES_PER_SECOND),
-    });
+  #hintAtAbsolutePath(path: string): void {
+    if (this.#hasHinted) return;
+    this.#hasHinted = true;
+    this.options.hint(
+      `${path} holds this project's absolute path, which a restore from the shared cache brings to other folders. ` +
+        "If that matters, give its duty restore: false",
+    );
   }
 
   #missFor(error: unknown): string {
@@ -162,9 +164,9 @@ export class SharedCache {
     return `its entry ${problem.message}`;
   }
 
-  /** A server that refuses uploads may still be read, and one that finds a blob too large may take the next. */
+  /** A server that refuses uploads may still be read, and one that turns one blob down may take the next. */
   #uploadFailed(error: unknown): void {
-    const isFinal = error instanceof ServerFailure && error.status !== 413;
+    const isFinal = error instanceof ServerFailure && error.status !== 413 && error.status !== 409;
     if (isFinal) this.#uploads.end.abort(error);
     this.#warn(`${reasonOf(error)}. ${isFinal ? "Nothing more is uploaded" : "A result is not uploaded"}`);
   }

@@ -2,10 +2,9 @@ import { loadPackage } from "../../runtime/load_package.ts";
 import { kindOf, modeOf, withoutUmask } from "../../files/items.ts";
 import type { Success } from "../record.ts";
 import type { Copy, StoredResult } from "../stored_result.ts";
+import type { Bytes } from "./archive.ts";
 import { archiveName, BLOB_VERSION, type Manifest, MANIFEST_NAME, type Output, SEAL_NAME, sealOf } from "./manifest.ts";
-
-/** Each is compressed without a pause, in which a signal would have to wait. */
-const CHUNK_BYTES = 128 << 10;
+import { chunksOf } from "./payload.ts";
 
 export interface Contents {
   readonly key: string;
@@ -16,6 +15,8 @@ export interface Contents {
   /** The project's folder, and the duty's. */
   readonly root: string;
   readonly folder: string;
+  /** Hears of each output, by its path in the project, that holds the text of `root`. */
+  onAbsolutePath?(path: string): void;
 }
 
 interface Entry {
@@ -25,8 +26,8 @@ interface Entry {
   readonly copy: Copy;
 }
 
-/** A blob as a stream, which reads the stored files only as fast as it is read itself, and their size. */
-export async function writeBlob(contents: Contents): Promise<{ stream: ReadableStream<Uint8Array>; size: number }> {
+/** A blob as a stream, which reads the stored files only as fast as it is read itself. */
+export async function writeBlob(contents: Contents): Promise<ReadableStream<Bytes>> {
   const { key, secret, success, stored, root, folder } = contents;
   const outputs: Output[] = [];
   const files: Entry[] = [];
@@ -39,8 +40,7 @@ export async function writeBlob(contents: Contents): Promise<{ stream: ReadableS
   }
   const manifest = jsonEntry(MANIFEST_NAME, { version: BLOB_VERSION, key, outputs, success } satisfies Manifest);
   const entries = [manifest, jsonEntry(SEAL_NAME, await sealOf(manifest.copy, secret)), ...files];
-  const stream = (await archiveOf(entries)).pipeThrough(new CompressionStream("gzip"));
-  return { stream, size: entries.reduce((sum, { size }) => sum + size, 0) };
+  return (await archiveOf(entries, contents)).pipeThrough(new CompressionStream("gzip"));
 }
 
 function jsonEntry(name: string, value: object): Entry & { copy: Uint8Array<ArrayBuffer> } {
@@ -48,12 +48,20 @@ function jsonEntry(name: string, value: object): Entry & { copy: Uint8Array<Arra
   return { name, mode: 0o644, size: copy.length, copy };
 }
 
-async function archiveOf(entries: readonly Entry[]): Promise<ReadableStream<Uint8Array<ArrayBuffer>>> {
+async function archiveOf(
+  entries: readonly Entry[],
+  { root, onAbsolutePath }: Contents,
+): Promise<ReadableStream<Bytes>> {
   const { readable, controller } = (await loadPackage("modern-tar")).createTarPacker();
   const fill = async () => {
     for (const { copy, ...header } of entries) {
       const writer = controller.add({ ...header, mtime: new Date(0) }).getWriter();
-      for await (const chunk of typeof copy === "string" ? chunksOf(copy) : [copy]) await writer.write(chunk);
+      const [, path] = /^outputs\/(.*)/s.exec(header.name) ?? [];
+      const holdsRoot = path && onAbsolutePath ? searchFor(root) : undefined;
+      for await (const chunk of chunksOf(copy)) {
+        if (holdsRoot?.(chunk)) onAbsolutePath!(path);
+        await writer.write(chunk);
+      }
       await writer.close();
     }
     controller.finalize();
@@ -62,12 +70,14 @@ async function archiveOf(entries: readonly Entry[]): Promise<ReadableStream<Uint
   return readable;
 }
 
-async function* chunksOf(path: string): AsyncGenerator<Uint8Array> {
-  using file = await Deno.open(path);
-  while (true) {
-    const chunk = new Uint8Array(CHUNK_BYTES);
-    const count = await file.read(chunk);
-    if (count === null) return;
-    yield chunk.subarray(0, count);
-  }
+/** Takes a file's chunks in turn, and says when it sees `folder` as a whole path, with any system's separators. */
+function searchFor(folder: string): (chunk: Bytes) => boolean {
+  const decoder = new TextDecoder("latin1");
+  const names = decoder.decode(new TextEncoder().encode(folder)).split(/[\\/]/);
+  const pattern = new RegExp(String.raw`(?<![\w.])${names.map(RegExp.escape).join(String.raw`[\\/]{1,2}`)}(?![\w.-])`);
+  let text = "";
+  return (chunk) => {
+    text = text.slice(-4 * folder.length) + decoder.decode(chunk);
+    return names.at(-1) !== "" && text.includes(names.at(-1)!) && pattern.test(text);
+  };
 }
