@@ -13,5 +13,9 @@ export function firstLine(text: string): string {
 
 /** Matches a whole name against `pattern`, in which `*` stands for any run of what `part` matches. */
 export function wildcard(pattern: string, part = "."): RegExp {
-  return new RegExp(`^${pattern.split(/\*+/).map(RegExp.escape).join(`${part}*`)}$`, "s");
+  const [first, ...others] = pattern.split(/\*+/).map(RegExp.escape);
+  const last = others.length > 0 ? `${part}*${others.pop()}` : "";
+  // The earliest place for a piece is as good as any, and a lookahead keeps the search from coming back for another.
+  const middle = others.map((piece, i) => `(?=(${part}*?${piece}))\\${i + 1}`).join("");
+  return new RegExp(`^${first}${middle}${last}$`, "s");
 }

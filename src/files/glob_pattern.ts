@@ -1,4 +1,6 @@
 // One glob, compiled into a chain of steps that each match one name of a path.
+import { DutyError } from "../core/error.ts";
+import { withoutBacktracking } from "../core/linear_match.ts";
 import { isWindows } from "../core/path.ts";
 import { loadPackage } from "../runtime/load_package.ts";
 
@@ -6,6 +8,7 @@ const { globToRegExp } = await loadPackage("@std/path/posix/glob-to-regexp");
 
 const WILDCARD = /[*?[{(\\]/;
 const INNERMOST_BRACES = /(?<!\\)\{([^{}]*)\}/;
+const MOST_ALTERNATIVES = 4096;
 
 export interface Step {
   readonly text: string;
@@ -36,10 +39,21 @@ export function patternsOf(text: string): Pattern[] {
 }
 
 export function expandBraces(glob: string): string[] {
-  const braces = INNERMOST_BRACES.exec(glob);
-  if (!braces) return [glob];
-  const choices = braces[1].split(",").map((choice) => glob.replace(INNERMOST_BRACES, () => choice));
-  return [...new Set(choices.flatMap(expandBraces))];
+  let globs = [glob];
+  while (globs.some((it) => INNERMOST_BRACES.test(it))) {
+    globs = [...new Set(globs.flatMap(expandInnermost))];
+    if (globs.length > MOST_ALTERNATIVES) {
+      throw new DutyError(
+        `the braces in ${JSON.stringify(glob)} give more than ${MOST_ALTERNATIVES} globs. Use * or […]`,
+      );
+    }
+  }
+  return globs;
+}
+
+function expandInnermost(glob: string): string[] {
+  const choices = INNERMOST_BRACES.exec(glob)?.[1].split(",");
+  return choices?.map((choice) => glob.replace(INNERMOST_BRACES, () => choice)) ?? [glob];
 }
 
 /** Whether a path that is relative to a folder leaves it, or is not relative after all. */
@@ -58,7 +72,7 @@ function compile(glob: string): Pick<Pattern, "base" | "steps"> {
 function stepOf(text: string): Step {
   if (text === "**") return { text, isLiteral: false, repeats: true, accepts: () => true };
   if (!WILDCARD.test(text)) return { text, isLiteral: true, repeats: false, accepts: (name) => name === text };
-  const expression = globToRegExp(withPlainBrackets(text));
+  const expression = withoutBacktracking(globToRegExp(withPlainBrackets(text)));
   return { text, isLiteral: false, repeats: false, accepts: (name) => expression.test(name) };
 }
 

@@ -1,4 +1,5 @@
 // Globs that match folders, as package managers have them. Unlike in `inputs`, a folder does not stand for those in it.
+import { withoutBacktracking } from "../../core/linear_match.ts";
 import { entriesOf, resolve, stat } from "../../core/path.ts";
 import { loadPackage } from "../../runtime/load_package.ts";
 import { pathIn } from "../paths.ts";
@@ -19,7 +20,9 @@ export function folderGlob(glob: string, { hasBraces = true } = {}): FolderGlob 
   const [, marks, rest] = /^(!*)(.*)$/s.exec(glob)!;
   const text = rest.replaceAll("\\", "/").split("/").filter((name) => name !== "." && name !== "").join("/");
   // With a file's name at the end, `a/**` matches `a` too.
-  const pattern = globToRegExp(pathIn(hasBraces ? text : text.replace(/[{}]/g, "\\$&"), "manifest"));
+  const pattern = withoutBacktracking(
+    globToRegExp(pathIn(hasBraces ? text : text.replace(/[{}]/g, "\\$&"), "manifest")),
+  );
   return {
     text,
     excludes: marks.length % 2 === 1,
