@@ -6,12 +6,12 @@ const COMMENT = new RegExp(String.raw`${STRING}|(//.*|/\*[^]*?\*/)|/\*[^]*`, "g"
 const TRAILING_COMMA = new RegExp(String.raw`${STRING}|(,(?=\s*[}\]]))`, "g");
 
 /** Parses JSON that may have comments and trailing commas. Unlike `@std/jsonc`, it names the line of an error. */
-export function parseJsonc(text: string): unknown {
+export function parseJsonc(text: string, reviver?: (key: string, value: unknown) => unknown): unknown {
   const blank = (match: string, extra?: string) => extra ? match.replace(/[^\n]/g, " ") : match;
   const json = text.replace(COMMENT, blank).replace(TRAILING_COMMA, blank);
   if (json.trim() === "") return undefined;
   try {
-    return JSON.parse(json);
+    return JSON.parse(json, reviver);
   } catch (error) {
     // V8 goes on to quote the text around the error, which may hold a secret.
     const reason = messageOf(error).replace(/( in JSON)? at position.*|, (\.\.\.)?".*/s, "");

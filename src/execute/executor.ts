@@ -88,6 +88,8 @@ export class Executor {
     await followAsyncCode();
     using _ = withholdCredentials("duty");
     const reporter = new Reporter();
+    const { root } = (await this.#loadNames()).registry;
+    for (const value of settings.credentialsOf(root)) reporter.hideSecret(value, { isWithheld: true });
     const place = { invokedFrom: Deno.cwd(), source: Deno.mainModule };
     const invocation = new Invocation(planner, { ...options, ...place, configOf, signal }, reporter);
     const needsValue = NEEDS_VALUE in options;

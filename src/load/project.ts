@@ -6,7 +6,7 @@ import { Registry } from "../define/registry.ts";
 import { findConfigFiles } from "./config_search.ts";
 import type { EnvFiles } from "./env_files.ts";
 import type { Location } from "./locate.ts";
-import { type Layer, variableName } from "./setting_keys.ts";
+import { type Layer, nearMisses, variableName } from "./setting_keys.ts";
 import { type Assignment, Settings, type Sources, withholdCredentials } from "./settings.ts";
 
 /** Duties and their settings, ready to run. */
@@ -82,6 +82,11 @@ class ProjectLoader {
 
     const final = settings({ envOf: await this.#envOfNamespaces(registry.namespaces) });
     final.check(registry.namespaces);
+    const modules = registry.namespaces.flatMap(({ fullName, name, config }) =>
+      config ? { source: `the config of ${fullName || name}`, values: config } : []
+    );
+    const written = [...modules, ...sources.files ?? [], ...sources.overrides ?? []];
+    for (const message of written.flatMap(nearMisses)) options.warn?.(`warning: ${message}`);
     withholdCredentials(program);
     const env = this.#envFiles;
     env?.announce();
@@ -98,12 +103,9 @@ class ProjectLoader {
   }
 
   #credentials(settings: Settings, root: Namespace): string[] {
-    const keys = (["cacheToken", "cacheSecret"] as const).filter((key) => key in settings.configOf(root).tasks);
-    return keys.flatMap((key) => {
-      const variable = variableName([this.program, "tasks", key]);
-      const inEnvFiles = this.#envFiles?.seen.flatMap(([name, value]) => name === variable ? value : []) ?? [];
-      return [...inEnvFiles, ...settings.layersOf(root).flatMap(({ values }) => Object(values.tasks)[key] ?? [])];
-    });
+    const variables = ["cacheToken", "cacheSecret"].map((key) => variableName([this.program, "tasks", key]));
+    const inEnvFiles = this.#envFiles?.seen.flatMap(([name, value]) => variables.includes(name) ? value : []) ?? [];
+    return [...inEnvFiles, ...settings.credentialsOf(root)];
   }
 
   async #readSources(): Promise<Sources> {

@@ -12,6 +12,8 @@ export type Values = Readonly<Record<string, unknown>>;
 export interface Layer {
   readonly source: string;
   readonly values: Values;
+  /** For a file: its values, as it spells them wherever `defaults` have text. */
+  over?(defaults: readonly Values[]): Values;
 }
 
 /** A setting that a variable or `--set` may give a value. */
@@ -47,6 +49,12 @@ export const CREDENTIALS: readonly (readonly string[])[] = [
   ["tasks", "cacheSecret"],
   ["tasks", "cacheUrl"],
 ];
+
+/** As defaults, these have the known keys that take only text read as it was written. */
+export const TEXT_SETTINGS: Values = {
+  sudo: { user: "", password: "" },
+  tasks: { cacheTeam: "", cacheToken: "", cacheSecret: "" },
+};
 
 /** The known keys, and those that `declared` has, whose values then give the type. */
 export function keysOf(declared: Values): Key[] {
@@ -101,6 +109,33 @@ export function checked({ source, values }: Layer): Layer {
     for (const section of Object.keys(SECTIONS)) kept[section] = checkedSection(section, values[section] ?? {});
   });
   return { source, values: kept };
+}
+
+/** Warnings for keys that count as the user's own, but were more likely meant as duty's. */
+export function nearMisses({ source, values }: Layer): string[] {
+  return Object.entries(values).flatMap(([name, value]) => {
+    const meant = settingLike(name, value);
+    // Beside the real setting, it is there on purpose.
+    if (!meant || meant.reduce((table: unknown, key) => Object(table)[key], values) !== undefined) return [];
+    return `${source}: ${is.show(name)} is not a setting of duty's. Did you mean ${
+      meant.toReversed().join(" inside ")
+    }?`;
+  });
+}
+
+function settingLike(name: string, value: unknown): string[] | undefined {
+  const stem = (word: string) => word.toLowerCase().replace(/[\W_]|s$/g, "");
+  const given = stem(name);
+  if (["envfile", "dotenv"].includes(given)) return ENV_FILE.test(value) ? ["envFile"] : undefined;
+  const inner = is.isPlainObject(value) ? Object.keys(value).map(stem) : [];
+  for (const [section, shapes] of Object.entries(SECTIONS)) {
+    const key = Object.keys(shapes).find((key) =>
+      given === stem(section)
+        ? name !== section && inner.includes(stem(key))
+        : given === stem(section + key) || (key.startsWith("cache") && given === stem(key) && shapes[key].test(value))
+    );
+    if (key) return [section, key];
+  }
 }
 
 /** `--set` spells a setting so. In a file it would be a key of the user's own, and `run.dry` would not hold. */

@@ -13,6 +13,7 @@ import {
   type Layer,
   layerFor,
   spelledBoolean,
+  TEXT_SETTINGS,
   type Values,
   variableName,
 } from "./setting_keys.ts";
@@ -64,9 +65,18 @@ export class Settings {
     const modules = [...lineage(namespace)].reverse().flatMap((level) => this.#layersOfModule(level));
     const fmt = this.variables.FAILPRINT_FORMAT;
     const format = fmt ? [{ source: "FAILPRINT_FORMAT", values: { run: { fmt } } }] : [];
-    const layers = [DEFAULTS, ...[...format, ...modules, ...files].map(checked)];
-    layers.push(...[...this.#fromVariables(layers), ...overrides].map(checked));
+    const layers = [DEFAULTS, ...[...format, ...modules].map(checked)];
+    const defaults = [TEXT_SETTINGS, ...modules.map(({ values }) => values).reverse()];
+    const read = ({ source, values, over }: Layer) => checked({ source, values: over?.(defaults) ?? values });
+    layers.push(...files.map(read));
+    layers.push(...[...this.#fromVariables(layers), ...overrides].map(read));
     return [...layers, ...this.#fromAssignments(layers).map(checked)];
+  }
+
+  /** The shared cache's tokens and secrets from every layer, also those that another has overridden. */
+  credentialsOf(namespace?: Namespace): string[] {
+    const sections = this.layersOf(namespace).map(({ values }) => Object(values.tasks));
+    return sections.flatMap(({ cacheToken, cacheSecret }) => [cacheToken, cacheSecret]).filter(Boolean);
   }
 
   /** Throws if the settings are wrong in any of the `namespaces`, or if `--set` names a key that none of them has. */
