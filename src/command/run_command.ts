@@ -1,5 +1,6 @@
 import { Interrupted } from "../core/error.ts";
 import { ignore, sleep } from "../core/wait.ts";
+import { defaultShell, dialectOf } from "../shell/quote.ts";
 import type { ResolvedCommand } from "./command.ts";
 import { type CommandOutcome, CommandRun } from "./command_run.ts";
 import { conclude, reportIsOut } from "./conclude.ts";
@@ -51,6 +52,8 @@ export async function announce(
   { supervisor, signal }: CommandOrigin,
 ): Promise<void> {
   await supervisor.reporter.prepare(options.fmt);
+  const warning = typeof target.action === "string" && await warningFor(target.action, options);
+  if (warning) supervisor.reporter.noticeOnce(warning);
   signal.throwIfAborted();
   const muted = options.silent || options.hide === true || options.hide === "both";
   if (options.dry || (options.echo && !muted)) supervisor.reporter.echo(options, target.text);
@@ -58,6 +61,14 @@ export async function announce(
   if (forcesColour && !options.dry && typeof target.action !== "function") {
     supervisor.reporter.noticeOnce("no pty is used; colour is forced instead. Set fallback: false for a real terminal");
   }
+}
+
+async function warningFor(script: string, { shell = defaultShell() }: RunOptions): Promise<string | undefined> {
+  if (!script.includes("<<") || dialectOf(shell) !== "posix") return undefined;
+  const word = (await import("../shell/here_document.ts")).unendedHereDocument(script);
+  return word &&
+    `warning: no line ends the here-document <<${word}, so the rest of the script is its text. ` +
+      `Write ${word} alone on a line, without indentation`;
 }
 
 async function attempt(

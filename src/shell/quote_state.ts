@@ -82,6 +82,11 @@ export class QuoteState {
     return isAtRisk ? `'${word}'` : word;
   }
 
+  /** Says whether a here-document has just been opened, and reads on as if it had not. */
+  leaveHereDocument(): boolean {
+    return this.#open.at(-1) === "<<" && !!this.#open.pop();
+  }
+
   #escapesWork(inside: string | undefined): boolean {
     if (inside === "#") return false;
     return this.dialect === "cmd" ? inside === undefined : inside !== "'" || this.dialect === "fish";
