@@ -44,16 +44,16 @@ export async function startFunction(
   const children = isCaptured ? new ChildOutput(write) : undefined;
   const capture = { write, exit, [CHILD_OUTPUT]: children };
 
-  const exitCodeBefore = Deno.exitCode;
-  withActiveDuty({ ...outer, capture }, call).then((value) => {
-    if (isRunning) end(withExitCodeSet(exitCodeFor(value), exitCodeBefore));
+  const codeSet = new ExitCodeSet(origin.label === undefined);
+  withActiveDuty({ ...outer, capture }, () => codeSet.during(call)).then((value) => {
+    if (isRunning) end(codeSet.over(exitCodeFor(value)));
   }, (error) => {
     if (!isRunning) return;
     if (!(error instanceof DutyError && error.reported)) write("stderr", encode(`${describeError(error)}\n`));
-    end(withExitCodeSet(exitCodeOf(error), exitCodeBefore));
+    end(codeSet.over(exitCodeOf(error)));
   });
   const exited = ended.promise.finally(async () => {
-    Deno.exitCode = exitCodeBefore;
+    codeSet.takeIfOwn();
     restore();
     await children?.drain();
     isCaptured = false;
@@ -62,9 +62,41 @@ export async function startFunction(
   return { exited, stop: () => Promise.resolve(end(TERMINATED_CODE)) };
 }
 
-/** A function may fail as a script does, by setting `Deno.exitCode` or `process.exitCode`. */
-function withExitCodeSet(code: number, before: number): number {
-  return code === 0 && Deno.exitCode !== before ? exitCodeFor(Deno.exitCode) : code;
+/**
+ * A function may fail as a script does, by setting `Deno.exitCode` or `process.exitCode`. Nothing tells who set it. So
+ * beside other duties, a code that appears after the function's first `await` is left for them to answer for as well.
+ */
+class ExitCodeSet {
+  readonly #before = Deno.exitCode;
+  #own = 0;
+
+  constructor(private readonly isAlone: boolean) {}
+
+  during(call: () => unknown): unknown {
+    try {
+      return call();
+    } finally {
+      this.#take();
+    }
+  }
+
+  /** The function's exit code, given that of its result. */
+  over(code: number): number {
+    return code || this.#own || this.#current;
+  }
+
+  takeIfOwn(): void {
+    if (this.isAlone) this.#take();
+  }
+
+  get #current(): number {
+    return Deno.exitCode === this.#before ? 0 : exitCodeFor(Deno.exitCode);
+  }
+
+  #take(): void {
+    this.#own = this.#current;
+    Deno.exitCode = this.#before;
+  }
 }
 
 /** Gives the function its `workdir` and `env`, which means changing duty's own. Returns the way back. */
