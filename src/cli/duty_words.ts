@@ -58,6 +58,11 @@ export class DutyWords implements TypedArguments {
     return !this.verbatim && !this.needed && !this.#rest?.parameter.greedy;
   }
 
+  /** Whether `word`, if it came next, would be a value, and not a flag, an assignment or the next duty. */
+  readsAsValue(word: string): boolean {
+    return this.namesDuty(word) ? !!this.needed : word !== "--" && !looksLikeFlag(word) && !ASSIGNMENT.test(word);
+  }
+
   /** Takes this duty's words from the front of `words`. */
   read(words: Words): void {
     for (let word = words.next; word !== undefined; word = words.next) {

@@ -114,3 +114,22 @@ function inCmd(cmd: string, line: string, cwd: string): Launch {
 export function taskkill(pid: number): Launch {
   return { argv: ["taskkill", "/pid", String(pid), "/t", "/f"] };
 }
+
+/** For a command that the system has refused for its size: which of its texts is the largest. */
+export function largestPart(command: ProcessSpec["command"], env: Environment): string {
+  const words = typeof command === "string"
+    ? [["the script", command]]
+    : command.map((word, i) => [`argument ${i}`, word]);
+  const variables = Object.entries(env).map(([name, value = ""]) => [`the variable ${name}`, value]);
+  const sizes = [...words, ...variables].map(([name, text]) => ({
+    name,
+    bytes: new TextEncoder().encode(text).length,
+  }));
+  const { name, bytes } = sizes.reduce((a, b) => b.bytes > a.bytes ? b : a);
+  const total = sizes.reduce((sum, { bytes }) => sum + bytes, 0);
+  const kilobytes = (count: number) => `${Math.ceil(count / 1000)} KB`;
+  const what = bytes < total / 10
+    ? `Its ${words.length} words and ${variables.length} variables have ${kilobytes(total)}`
+    : `The largest part is ${name}, with ${kilobytes(bytes)}`;
+  return `${what}. Pass large text in a file, or as stdin`;
+}

@@ -4,6 +4,7 @@ import type { LiveOutput } from "./live.ts";
 import { pretty } from "./pretty.ts";
 import type { Format, ReportEntry, ReportOptions } from "./report.ts";
 import type { TapStream } from "./tap.ts";
+import { isRegularFile } from "./terminal/stdout_device.ts";
 import { PLAIN, type Style, styleFor } from "./terminal/style.ts";
 import type { Terminal } from "./terminal/terminal.ts";
 
@@ -40,27 +41,29 @@ export class Formats {
 
   /** Adds an annotation to the run, under GitHub Actions. */
   annotate(...args: Parameters<typeof annotation>): void {
-    if (this.#actions) this.terminal.printAtOnce("stdout", this.#actions.annotation(...args));
+    const stream = (["stdout", "stderr"] as const).find((it) => this.#actionsOn(it));
+    if (stream) this.terminal.printAtOnce(stream, this.#actions!.annotation(...args));
   }
 
   /** Whole lines, in which GitHub Actions obeys nothing. */
-  inert(lines: string): string {
-    return this.#actions?.inert(lines) ?? lines;
+  inert(stream: StreamName, lines: string): string {
+    return this.#actionsOn(stream)?.inert(lines) ?? lines;
   }
 
   /** The way to show a command's output as it comes. Alone, it has unfinished lines too, as prompts and bars need. */
   async live(options: ReportOptions, label: string | undefined): Promise<LiveOutput> {
     const { terminal } = this;
     const isGuarded = this.guardsStdout(options);
-    if (label === undefined && !this.#actions && !isGuarded) {
-      return { write: (stream, bytes) => terminal.passOn(stream, bytes), end() {} };
-    }
+    const isPlain = (stream: StreamName) => label === undefined && !this.#actionsOn(stream) && !isGuarded;
+    const plain: LiveOutput = { write: (stream, bytes) => terminal.passOn(stream, bytes), end() {} };
+    if (isPlain("stdout") && isPlain("stderr")) return plain;
     const { labelled, lineOutput } = await import("./live.ts");
     const shaped = (stream: StreamName, lines: string) => {
       if (label !== undefined) return labelled(lines, this.style.cyan(`[${label}]`), terminal[stream].isTerminal);
       return isGuarded && stream === "stdout" ? this.#outsideTap!(lines) : lines;
     };
-    return lineOutput((stream, lines) => terminal.passOn(stream, this.inert(shaped(stream, lines))));
+    const inLines = lineOutput((stream, lines) => terminal.passOn(stream, this.inert(stream, shaped(stream, lines))));
+    return { write: (stream, bytes) => (isPlain(stream) ? plain : inLines).write(stream, bytes), end: inLines.end };
   }
 
   close(exitCode: number): void {
@@ -88,6 +91,11 @@ export class Formats {
   }
 
   #print(entry: ReportEntry, rendered: Iterable<string>, fold: boolean): void {
-    this.terminal.print("stdout", this.#actions?.forActions(entry, rendered, fold) ?? rendered);
+    this.terminal.print("stdout", this.#actionsOn("stdout")?.forActions(entry, rendered, fold) ?? rendered);
+  }
+
+  /** The runner does not see what goes to a file. */
+  #actionsOn(stream: StreamName): typeof import("./github.ts") | undefined {
+    return this.#actions && !isRegularFile(stream) ? this.#actions : undefined;
   }
 }

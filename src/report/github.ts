@@ -6,10 +6,12 @@ const LONG_OUTPUT_LINES = 30;
 const MOST_PIECES_AHEAD = 100;
 const ANNOTATION_LINES = 20;
 const ANNOTATION_CHARACTERS = 4000;
+/** The runner finds the older `##[…]` form anywhere in a line. */
+const COMMAND = /^(?:[^\S\r\n]|\x85)*::|##\[/m;
 
-/** Wraps whole lines so that nothing in them is obeyed. The runner finds the older `##[…]` form anywhere in a line. */
+/** Wraps whole lines so that nothing in them is obeyed. Those without a command stay as they are, for a pipe's sake. */
 export function inert(lines: string): string {
-  if (!lines.includes("::") && !lines.includes("##[")) return lines;
+  if (!COMMAND.test(lines)) return lines;
   const token = crypto.randomUUID();
   return `::stop-commands::${token}\n${lines}::${token}::\n`;
 }

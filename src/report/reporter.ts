@@ -167,6 +167,6 @@ export class Reporter {
   }
 
   #message(stream: StreamName, lines: string): void {
-    this.terminal.printAtOnce(stream, this.formats.inert(`${SECRETS.mask(lines)}\n`));
+    this.terminal.printAtOnce(stream, this.formats.inert(stream, `${SECRETS.mask(lines)}\n`));
   }
 }

@@ -1,7 +1,7 @@
 import { indented, type ReportEntry, shownOutput } from "./report.ts";
 
-/** The lines that a harness acts on. It passes over all others. */
-const MEANINGFUL = /^(?=(?:not )?ok\b|\d+\.\.\d|[ \t]*Bail out!|TAP version|pragma [+-]|[ \t]+---)/gim;
+/** The lines that a harness acts on. Indented, they are a subtest. It passes over all others. */
+const MEANINGFUL = /^(?=[ \t]*(?:(?:not )?ok\b|\d+\.\.\d|Bail out!|TAP version|pragma [+-]|# Subtest\b)|[ \t]+---)/gim;
 
 /** A harness finds this even in a YAML block. */
 const BAIL_OUT = /^[ \t]*(?=Bail out!)/gm;

@@ -48,7 +48,10 @@ function afterDuty(call: DutyWords, current: string, lookup: NameScope): Candida
   const open = call.open.filter(({ parameter }) => parameter.many !== "rest");
   const named = open.map(({ long, help }): Candidate => [`${long[0]}=`, help]);
   const next = open.find(({ parameter }) => !parameter.isSwitch);
-  return [...next ? valuesOf(next) : [], ...named, ...call.mayEnd ? dutiesOf(lookup) : []];
+  const values = valuesOf(next).map((
+    [word],
+  ): Candidate => [call.readsAsValue(word) ? word : `${next!.long[0]}=${word}`]);
+  return [...values, ...named, ...call.mayEnd ? dutiesOf(lookup) : []];
 }
 
 function forFlag(current: string, flags: readonly Spelling[]): Candidate[] {

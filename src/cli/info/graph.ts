@@ -47,9 +47,15 @@ function asMermaid(roots: readonly Task[]): string {
     const pre = ungrouped(task.pre).map((node) => `  ${idOf(node)} --> ${id}`);
     return [...pre, ...ungrouped(task.post).map((node) => `  ${id} -.-> ${idOf(node)}`)];
   });
-  const escape = (text: string) => text.replace(/["#<>&`]/g, (character) => `#${character.charCodeAt(0)};`);
-  const nodes = [...ids].map(([node, id]) => `  ${id}["${escape(SECRETS.mask(labelOf(node)))}"]`);
+  const nodes = [...ids].map(([node, id]) => `  ${id}["${mermaidText(SECRETS.mask(labelOf(node)))}"]`);
   return ["flowchart TD", ...nodes, ...new Set(edges)].join("\n");
+}
+
+/** Even in quotes, mermaid acts on directives, HTML, Markdown, formulas, icons, `direction` and the colons of styles. */
+function mermaidText(label: string): string {
+  const entity = (character: string) => `#${character.charCodeAt(0)};`;
+  const text = label.replace(/["#<>&`%$*\\\p{Cc}]|\b_|_\b|(?<=direction)\s/gu, entity);
+  return /style|classDef|:fa-/.test(label) ? text.replaceAll(":", entity) : text;
 }
 
 /** docs/workspaces.md describes the format. */

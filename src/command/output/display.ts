@@ -81,6 +81,7 @@ export class CommandDisplay implements Disposable {
   async #open(): Promise<void> {
     const { terminal } = this.origin.supervisor.reporter;
     if (this.options.disown) return;
+    if (this.#wiring.output === "inherit") this.#held.use(terminal.shareStreams());
     if (this.options.interactive && this.#isProgram) return await this.#takeTerminal();
     if (this.#hasKeyboard && this.#isProgram) this.#held.use(await terminal.keyboard.share(this.origin.signal));
     if (this.#isProgram) this.#modes = await terminal.modes();

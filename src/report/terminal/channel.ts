@@ -30,6 +30,8 @@ export class Channel {
   readonly isTerminal: boolean;
   /** False after a write that left a line unfinished. */
   atLineStart = true;
+  /** Whether a command may have written here by itself since duty last did, which `atLineStart` knows nothing of. */
+  hasUnseenOutput = false;
   /** True once nothing more can be written. */
   closed = false;
   /** What closed the channel, unless its reader has just gone. */
@@ -49,7 +51,9 @@ export class Channel {
 
   /** Notes where `data` will leave the cursor, and returns it. */
   track(data: Data): Data {
-    if (data.length > 0) this.atLineStart = data.at(-1) === "\n" || data.at(-1) === NEWLINE;
+    if (data.length === 0) return data;
+    this.atLineStart = data.at(-1) === "\n" || data.at(-1) === NEWLINE;
+    this.hasUnseenOutput = false;
     return data;
   }
 

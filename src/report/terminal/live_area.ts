@@ -1,5 +1,5 @@
 import { withoutControls } from "./controls.ts";
-import { widthOf, type WindowSize } from "./fit.ts";
+import { rowsOf, type WindowSize } from "./fit.ts";
 
 const SAVE = "\x1b7";
 const RESTORE = "\x1b8";
@@ -59,7 +59,7 @@ export class LiveArea {
     const isWholeLines = typeof output === "string" && output.endsWith("\n") && output.length < columns * rows;
     if (!this.showsQuestion || !isWholeLines) return [this.erase(), ""];
     const lines = withoutControls(output).split("\n").slice(0, -1);
-    const needed = lines.reduce((sum, line) => sum + Math.max(1, Math.ceil(widthOf(line) / columns)), 0);
+    const needed = lines.reduce((sum, line) => sum + (rowsOf(line, columns) ?? Infinity), 0);
     return needed + this.#above < rows ? this.#insert(needed) : [this.erase(), ""];
   }
 

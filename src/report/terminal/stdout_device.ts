@@ -1,11 +1,12 @@
 import { stat } from "../../core/path.ts";
+import type { StreamName } from "../../process/runner.ts";
 
 const STDOUT = "/dev/stdout";
 
 /** The same pipe or terminal without Deno's buffer, if the system allows. A file would get a position of its own. */
 export function reopenStdout(): Deno.FsFile | undefined {
   try {
-    const device = stdoutInfo();
+    const device = infoOf("stdout");
     if (!device?.isFifo && !device?.isCharDevice) return undefined;
     // Linux would wait for a named pipe to have a reader, so for that moment it gets one.
     using _reader = device.isFifo && Deno.build.os === "linux"
@@ -17,16 +18,16 @@ export function reopenStdout(): Deno.FsFile | undefined {
   }
 }
 
-/** A regular file never refuses a write for being busy. */
-export function isRegularFile(): boolean {
-  return stdoutInfo()?.isFile ?? false;
+/** A regular file never refuses a write for being busy, and nobody follows it as a log. */
+export function isRegularFile(stream: StreamName = "stdout"): boolean {
+  return infoOf(stream)?.isFile ?? false;
 }
 
-let info: { known?: Deno.FileInfo } | undefined;
+const known = new Map<StreamName, Deno.FileInfo | undefined>();
 
-function stdoutInfo(): Deno.FileInfo | undefined {
+function infoOf(stream: StreamName): Deno.FileInfo | undefined {
   const isAllowed = () =>
     (["read", "write"] as const).every((name) => Deno.permissions.querySync({ name }).state === "granted");
-  info ??= { known: isAllowed() ? stat(STDOUT) : undefined };
-  return info.known;
+  if (!known.has(stream)) known.set(stream, isAllowed() ? stat(`/dev/${stream}`) : undefined);
+  return known.get(stream);
 }

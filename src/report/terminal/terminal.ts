@@ -13,6 +13,8 @@ import { type Write, WriteQueue } from "./write_queue.ts";
 const BACKLOG_BYTES = 256 * 2 ** 10;
 /** A server should not stall because someone sits at a prompt. */
 const BACKLOG_BYTES_WHILE_LENT = 16 * 2 ** 20;
+/** GitHub Actions obeys these only at the start of a line. */
+const WORKFLOW_COMMAND = /^::(stop-commands::|error |warning )/;
 
 /**
  * The one owner of the screen and the keyboard, and of the standard streams when they lead elsewhere.
@@ -35,6 +37,7 @@ export class Terminal {
   #loans = 0;
   #pauses = 0;
   #deadlines = 0;
+  #directWriters = 0;
 
   static get shared(): Terminal {
     Terminal.#only ??= new Terminal();
@@ -130,6 +133,16 @@ export class Terminal {
     return { [Symbol.dispose]: () => void this.#pauses-- };
   }
 
+  /** Notes that a command writes to the standard streams by itself, and may leave a line unfinished. */
+  shareStreams(): Disposable {
+    this.#directWriters++;
+    const end = () => {
+      this.#directWriters--;
+      this.stdout.hasUnseenOutput = this.stderr.hasUnseenOutput = true;
+    };
+    return { [Symbol.dispose]: end };
+  }
+
   /** Waits for the screen and the keyboard. Until the result is disposed of, all other output waits. */
   async borrow(signal?: AbortSignal): Promise<Disposable> {
     const turn = Promise.withResolvers<void>();
@@ -191,7 +204,10 @@ export class Terminal {
     const last = this.#lastWritten;
     if (!last.atLineStart && last.isTerminal) yield* this.#pieces(last, ["\n"]);
     if (!channel.atLineStart) yield* this.#pieces(channel, ["\n"]);
-    yield* this.#pieces(channel, pieces);
+    for (const piece of pieces) {
+      const mayBeInLine = channel.hasUnseenOutput || this.#directWriters > 0;
+      yield* this.#pieces(channel, [mayBeInLine && WORKFLOW_COMMAND.test(piece) ? `\n${piece}` : piece]);
+    }
   }
 
   *#pieces(channel: Channel, pieces: Iterable<Data>): Generator<Write> {
