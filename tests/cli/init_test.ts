@@ -115,6 +115,24 @@ unixTest("in a workspace, --init writes duties for the members", async () => {
   await project.expect("--init", { cwd: "p/app", stdout: /There is also .*dutyfile.ts/ });
 });
 
+unixTest("--init takes the ignored folders that builds write for outputs, and never one with sources", async () => {
+  const build = "mkdir -p types .output .nitro; cat lib/a > types/a; cat lib/a > .output/a; echo $$ > .nitro/a";
+  await using project = await initialised({
+    "package.json": json({ workspaces: ["p/*"] }),
+    ".gitignore": "types\n.output/\n.nitro\n/p/other/lib\n",
+    "p/app/package.json": json({ name: "app", types: "types/a", main: "lib/a", scripts: { build } }),
+    "p/app/lib/a": "one",
+    "p/other/package.json": json({ name: "other", main: "lib/a" }),
+  });
+  await project.expect("build", { stdout: /mkdir/ });
+  await project.expect("build", { stdout: /up to date/ });
+  project.write("p/app/lib/a", "two");
+  await project.expect("build", { stdout: /mkdir/ });
+  project.write("p/app/lib/a", "one");
+  await project.expect("build", { stdout: /restored/ });
+  assertEquals([project.read("p/app/types/a"), project.read("p/app/.output/a")], ["one", "one"]);
+});
+
 Deno.test("--init writes nothing if a manifest is broken", async () => {
   await using project = new Project(undefined, { "package.json": '{\n"scripts": oops }' });
   await project.expect("--init", refused(/^duty: package.json: line 2: /));

@@ -24,7 +24,7 @@ export class Info {
   async aboutProgram(options: Options, words: readonly string[]): Promise<number> {
     const { name, version } = this.self;
     if (options.version) return this.#print(`${name} ${version}`);
-    if (options.init) return this.#print((await import("../init/init.ts")).init(options));
+    if (options.init) return this.#print(await (await import("../init/init.ts")).init(options));
     if (options.help === "" && words.length === 0) return await this.#help(options);
     if (options.complete !== undefined) return this.#print(await this.#complete(options.complete, words));
     if (options.completionScript !== undefined) {

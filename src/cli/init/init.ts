@@ -10,7 +10,7 @@ import { starterFor } from "./starter.ts";
 const LEFT_OUT = "These got no duty, since they are hooks, may run duty, or have the name of a Deno task:";
 
 /** Writes a starter dutyfile that suits the project, never over another, and returns what to tell the user. */
-export function init({ dutiesFile, collection, run }: Options): string {
+export async function init({ dutiesFile, collection, run }: Options): Promise<string> {
   const names = dutiesFile === undefined ? namesOf(collection) : [dutiesFile];
   const [file] = names;
   const isDefault = file === "dutyfile.ts";
@@ -18,7 +18,7 @@ export function init({ dutiesFile, collection, run }: Options): string {
   const existing = (isDefault ? DUTYFILES : names).find(stat);
   if (existing) throw new DutyError(`${existing} already exists`);
   const project = inspectProject(Deno.cwd());
-  const { text, firstTry } = starterFor(project);
+  const { text, firstTry } = await starterFor(project);
   if (run?.dry) return `Would write ${file}:\n\n${text.trimEnd()}`;
   try {
     Deno.writeTextFileSync(file, text, { createNew: true });

@@ -1,10 +1,8 @@
-import { DutyError, messageOf } from "../../core/error.ts";
-import { parseJsonc } from "../../core/jsonc.ts";
+import { attempt } from "../../core/error.ts";
 import { resolve, stat, upward } from "../../core/path.ts";
 import { isPlainObject } from "../../core/shape.ts";
-import { readText } from "../../core/text_file.ts";
-
-type ProjectManifest = Readonly<Record<string, unknown>>;
+import { evidentManagerOf, PNPM_WORKSPACE } from "../../workspace/managers/manager.ts";
+import { type Manifest, readPackageFolder } from "../../workspace/manifests.ts";
 
 /** A script of package.json, or a task of deno.json. */
 export interface ProjectScript {
@@ -15,6 +13,7 @@ export interface ProjectScript {
 }
 
 export interface ProjectFacts {
+  readonly folder: string;
   readonly scripts: readonly ProjectScript[];
   /** The names of the other scripts and tasks, less comments and the one that starts duty. */
   readonly leftOut: readonly string[];
@@ -25,12 +24,6 @@ export interface ProjectFacts {
   readonly hasLauncher: boolean;
 }
 
-const LOCK_FILES = {
-  npm: ["package-lock.json"],
-  pnpm: ["pnpm-lock.yaml", "pnpm-workspace.yaml"],
-  yarn: ["yarn.lock"],
-  bun: ["bun.lock", "bun.lockb"],
-};
 /** The package manager runs these by itself. */
 const LIFECYCLE = /^(prepare|prepublishOnly|(pre|post)(install|uninstall|pack|publish|version)|install|dependencies)$/;
 /** Names such as `//` and `-----` are comments. */
@@ -39,22 +32,22 @@ const NAME = /^[\p{L}\p{N}_]/u;
 const RUNS_DUTY = /(^|[\s/])duty(@\S*|\/cli\S*)?(\s|$)/;
 
 export function inspectProject(folder: string): ProjectFacts {
-  const npm = readProjectManifest(folder, "package.json");
-  const deno = readProjectManifest(folder, "deno.json") ?? readProjectManifest(folder, "deno.jsonc");
-  const packageManager = packageManagerOf(folder, npm);
+  const { packageJson: npm, denoJson: deno } = readPackageFolder(folder, folder);
+  const packageManager = packageManagerOf(folder);
   const tasks = tasksOf(deno);
   const scripts = scriptsOf(npm, packageManager).filter(({ name }) => !tasks.some((task) => task.name === name));
   const leftOut = [...missingFrom(tasks, deno?.tasks), ...missingFrom(scripts, npm?.scripts)];
   return {
+    folder,
     scripts: [...tasks, ...scripts],
     leftOut: [...new Set(leftOut)].filter((name) => NAME.test(name) && name !== "duty"),
     packageManager: npm && !deno ? packageManager : undefined,
     hasLauncher: [npm?.scripts, deno?.tasks].flatMap(entriesOf).some(([name]) => name === "duty"),
-    isWorkspace: !!(npm?.workspaces || deno?.workspace) || /^packages\s*:/m.test(textOf(folder, "pnpm-workspace.yaml")),
+    isWorkspace: !!(npm?.workspaces || deno?.workspace) || /^packages\s*:/m.test(textOf(folder, PNPM_WORKSPACE)),
   };
 }
 
-function scriptsOf(manifest: ProjectManifest | undefined, packageManager: string): ProjectScript[] {
+function scriptsOf(manifest: Manifest | undefined, packageManager: string): ProjectScript[] {
   const scripts = new Map(entriesOf(manifest?.scripts));
   const isHook = (name: string) =>
     LIFECYCLE.test(name) || (/^(pre|post)/.test(name) && scripts.has(name.replace(/^(pre|post)/, "")));
@@ -66,7 +59,7 @@ function scriptsOf(manifest: ProjectManifest | undefined, packageManager: string
   });
 }
 
-function tasksOf(config: ProjectManifest | undefined): ProjectScript[] {
+function tasksOf(config: Manifest | undefined): ProjectScript[] {
   return entriesOf(config?.tasks).flatMap(([name, task]) => {
     const { command = `deno task ${name}`, description = command } = isPlainObject(task) ? task : { command: task };
     return canWrap(name, command) ? { name, description: String(description), argv: ["deno", "task", name] } : [];
@@ -82,24 +75,13 @@ function canWrap(name: string, command: unknown): command is string {
     !RUNS_DUTY.test(command);
 }
 
-function packageManagerOf(folder: string, manifest: ProjectManifest | undefined): string {
-  const declared = String(manifest?.packageManager).split("@")[0];
-  if (Object.hasOwn(LOCK_FILES, declared)) return declared;
+/** The program's name. A member's folder does not tell, so the nearest folder that does decides. */
+function packageManagerOf(folder: string): string {
   for (const above of upward(folder)) {
-    const found = Object.entries(LOCK_FILES).find(([, names]) => names.some((name) => stat(resolve(above, name))));
-    if (found) return found[0];
+    const kind = attempt(() => evidentManagerOf(readPackageFolder(above, folder)));
+    if (kind) return kind === "berry" ? "yarn" : kind;
   }
   return "npm";
-}
-
-function readProjectManifest(folder: string, name: string): ProjectManifest | undefined {
-  if (!stat(resolve(folder, name))) return undefined;
-  try {
-    const manifest = parseJsonc(readText(resolve(folder, name)));
-    return isPlainObject(manifest) ? manifest : {};
-  } catch (error) {
-    throw new DutyError(`${name}: ${messageOf(error)}`);
-  }
 }
 
 function textOf(folder: string, name: string): string {

@@ -1,5 +1,6 @@
 import { PACKAGE_NAME } from "../../core/meta.ts";
 import { firstLine, kebab } from "../../core/names.ts";
+import { type GeneratedFolders, generatedFoldersIn } from "./generated_folders.ts";
 import type { ProjectFacts, ProjectScript } from "./project_facts.ts";
 
 export interface Starter {
@@ -17,20 +18,6 @@ export const version = duty({ description: "Show Deno's version.", capture: "non
 
 export const all = duty({ description: "Do everything.", pre: [hello] });`;
 
-// It does not say `clean`, which deletes: only the user knows that no file in a `dist` is written by hand.
-const WORKSPACE = `// Each member gets the duties for which it has a script. "^build" is the build of its dependencies.
-// The inputs are all of a member's files, less what tools write there: a build also reads configs and index.html.
-// If no member keeps a hand-written file in dist, add clean: true. dist is then deleted before each build.
-const inputs = ["**", "!{dist,coverage,.next,.turbo,.cache}", "!*.tsbuildinfo", "!next-env.d.ts"];
-const outputs = ["{dist,.next}", "!.next/cache"];
-
-export default workspace((pkg) => ({
-  build: pkg.script("build", { pre: ["^build"], inputs, outputs }),
-  test: pkg.script("test", { pre: ["build"], inputs }),
-  lint: pkg.script("lint"),
-  dev: pkg.script("dev", { pre: ["^build"], service: true }),
-}));`;
-
 /** What JavaScript, or a dutyfile, does not let an exported duty be called. */
 const RESERVED =
   `arguments await break case catch class config const continue debugger default delete description do duty
@@ -41,8 +28,12 @@ const RESERVED =
 /** Such a script runs until it is stopped, so its output must not be held back until it ends. */
 const LONG_RUNNING = /(^|[:_-])(dev|start|serve|preview|watch|storybook)($|[:_-])/;
 
-export function starterFor(project: ProjectFacts): Starter {
-  if (project.isWorkspace) return { text: moduleOf("workspace", WORKSPACE), firstTry: "--list" };
+export async function starterFor(project: ProjectFacts): Promise<Starter> {
+  if (project.isWorkspace) {
+    // A workspace may have no members yet. What else is wrong with it, its first run will say.
+    const generated = await generatedFoldersIn(project.folder).catch(() => ({ results: [], scratch: [] }));
+    return { text: moduleOf("workspace", workspaceOf(generated)), firstTry: "--list" };
+  }
   if (project.scripts.length > 0) return { text: moduleOf("duty", wrappersOf(project.scripts)), firstTry: "--list" };
   return { text: moduleOf("duty, sh", GREETING), firstTry: "hello" };
 }
@@ -53,6 +44,24 @@ import { ${imports} } from "jsr:${PACKAGE_NAME}";
 
 ${body}
 `;
+}
+
+/** It does not say `clean`, which deletes: only the user knows that no file in a `dist` is written by hand. */
+function workspaceOf({ results, scratch }: GeneratedFolders): string {
+  const outputs = new Set(["dist", ".next", ...results]);
+  const written = new Set([...outputs, "coverage", ".turbo", ".cache", ...scratch]);
+  return `// Each member gets the duties for which it has a script. "^build" is the build of its dependencies.
+// The inputs are all of a member's files, less what tools write there: a build also reads configs and index.html.
+// If no member keeps a hand-written file in dist, add clean: true. dist is then deleted before each build.
+const inputs = ["**", "!{${[...written].join(",")}}", "!*.tsbuildinfo", "!next-env.d.ts"];
+const outputs = ["{${[...outputs].join(",")}}", "!.next/cache"];
+
+export default workspace((pkg) => ({
+  build: pkg.script("build", { pre: ["^build"], inputs, outputs }),
+  test: pkg.script("test", { pre: ["build"], inputs }),
+  lint: pkg.script("lint"),
+  dev: pkg.script("dev", { pre: ["^build"], service: true }),
+}));`;
 }
 
 function wrappersOf(scripts: readonly ProjectScript[]): string {

@@ -35,14 +35,19 @@ export async function managerOf(root: PackageFolder): Promise<Manager> {
   return { kind, config: (await readConfigFile(resolve(root.folder, file))).values };
 }
 
-export function managerKindOf({ packageJson, entries, folder }: PackageFolder): ManagerKind {
+export function managerKindOf(root: PackageFolder): ManagerKind {
+  return evidentManagerOf(root) ?? "npm";
+}
+
+/** The one that the folder's manifest or files show, if any. */
+export function evidentManagerOf({ packageJson, entries, folder }: PackageFolder): ManagerKind | undefined {
   const [engine] = [tableIn(packageJson, "devEngines").packageManager].flat() as (Manifest | undefined)[];
   const declared = packageJson?.packageManager;
   const [name, version] = typeof declared === "string" ? declared.split("@") : [engine?.name, engine?.version];
   if (name === "npm" || name === "pnpm" || name === "bun") return name;
   const major = typeof version === "string" ? /^\D{0,2}(\d+)/.exec(version)?.[1] : undefined;
   if (name === "yarn" && major) return Number(major) < 2 ? "yarn" : "berry";
-  const kind = SIGNS.find(([file]) => entries.has(file))?.[1] ?? "npm";
+  const kind = SIGNS.find(([file]) => entries.has(file))?.[1];
   if (kind === "berry" || (kind !== "yarn" && name !== "yarn")) return kind;
   return entries.has("yarn.lock") && isBerrysLock(resolve(folder, "yarn.lock")) ? "berry" : "yarn";
 }
