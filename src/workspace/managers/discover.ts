@@ -11,7 +11,7 @@ import { withPnpmManifest } from "./pnpm_manifest.ts";
 const BUILT = /(^|\/)(dist|build|out)(\/|$)/;
 
 /** One list of members, with the rules by which it is read. */
-interface Listing {
+interface MemberList {
   readonly base: PackageFolder;
   readonly globs: readonly FolderGlob[];
   readonly links?: Links;
@@ -28,30 +28,28 @@ export async function discoverMembers(
   project: string,
   globs?: readonly string[],
 ): Promise<PackageFolder[]> {
-  const listings = await listingsOf(root, globs);
-  if (listings.length === 0) {
+  const lists = await memberListsOf(root, globs);
+  if (lists.length === 0) {
     throw new DutyError(
       `workspace() finds no list of members in package.json, ${PNPM_WORKSPACE} or deno.json. Add one, or pass the option members`,
     );
   }
   const members = new Map<string, PackageFolder>();
-  for (const listing of listings) {
-    for (const path of foldersOf(listing)) {
-      const folder = resolve(listing.base.folder, path);
+  for (const list of lists) {
+    for (const path of foldersOf(list)) {
+      const folder = resolve(list.base.folder, path);
       if (members.has(folder)) continue;
       const plain = readPackageFolder(folder, project);
       const candidate = root.entries.has(PNPM_WORKSPACE) ? await withPnpmManifest(plain) : plain;
-      if (!listing.isMember(candidate)) continue;
+      if (!list.isMember(candidate)) continue;
       members.set(folder, candidate);
-      if (listing.nests && candidate.packageJson?.workspaces) {
-        listings.push({ ...listing, base: candidate, globs: globsOfPackage(candidate) });
+      if (list.nests && candidate.packageJson?.workspaces) {
+        lists.push({ ...list, base: candidate, globs: globsOfPackage(candidate) });
       }
     }
   }
   if (members.size === 0) {
-    const texts = listings.flatMap(({ globs }) =>
-      globs.filter(({ excludes }) => !excludes).map(({ text }) => show(text))
-    );
+    const texts = lists.flatMap(({ globs }) => globs.filter(({ excludes }) => !excludes).map(({ text }) => show(text)));
     throw new DutyError(
       `the workspace has no members: ${texts.length > 0 ? `none is in ${texts.join(", ")}` : "its list is empty"}`,
     );
@@ -70,12 +68,12 @@ function withoutCopies(members: readonly PackageFolder[]): PackageFolder[] {
 
 /** Whether `folder` is in a list of members of the workspace in `root`. No other member's manifest is read for that. */
 export async function isListed(folder: string, root: PackageFolder, globs?: readonly string[]): Promise<boolean> {
-  const listings = await listingsOf(root, globs);
-  return listings.some((listing) => foldersOf(listing).some((path) => resolve(root.folder, path) === folder));
+  const lists = await memberListsOf(root, globs);
+  return lists.some((list) => foldersOf(list).some((path) => resolve(root.folder, path) === folder));
 }
 
 /** An exclusion holds wherever it stands in the list. */
-function foldersOf({ base, globs, links, keepsNamed }: Listing): string[] {
+function foldersOf({ base, globs, links, keepsNamed }: MemberList): string[] {
   const isExcluded = (path: string) => globs.some(({ excludes, matches }) => excludes && matches(path));
   return globs.filter(({ excludes }) => !excludes).flatMap((glob) => {
     return foldersMatching(base.folder, glob, links).filter((path) =>
@@ -84,14 +82,14 @@ function foldersOf({ base, globs, links, keepsNamed }: Listing): string[] {
   });
 }
 
-async function listingsOf(root: PackageFolder, globs?: readonly string[]): Promise<Listing[]> {
+async function memberListsOf(root: PackageFolder, globs?: readonly string[]): Promise<MemberList[]> {
   if (globs) return [{ base: root, globs: globs.map((it) => folderGlob(it)), isMember: () => true }];
   // pnpm pays no heed to `workspaces`. Deno adds them to its own list.
-  const ofPackages = await pnpmListing(root) ?? (root.packageJson?.workspaces !== undefined && packageListing(root));
-  return [ofPackages || [], root.denoJson?.workspace === undefined ? [] : denoListing(root)].flat();
+  const ofPackages = await pnpmList(root) ?? (root.packageJson?.workspaces !== undefined && packageList(root));
+  return [ofPackages || [], root.denoJson?.workspace === undefined ? [] : denoList(root)].flat();
 }
 
-async function pnpmListing(base: PackageFolder): Promise<Listing | undefined> {
+async function pnpmList(base: PackageFolder): Promise<MemberList | undefined> {
   if (!base.entries.has(PNPM_WORKSPACE)) return undefined;
   const { readConfigFile } = await import("../../load/config_file.ts");
   const { packages } = (await readConfigFile(resolve(base.folder, PNPM_WORKSPACE))).values;
@@ -100,7 +98,7 @@ async function pnpmListing(base: PackageFolder): Promise<Listing | undefined> {
   return { base, globs, isMember: ({ packageJson }) => !!packageJson };
 }
 
-function packageListing(base: PackageFolder): Listing {
+function packageList(base: PackageFolder): MemberList {
   const globs = globsOfPackage(base);
   const isMember = ({ packageJson }: PackageFolder) => !!packageJson;
   switch (managerKindOf(base)) {
@@ -117,7 +115,7 @@ function packageListing(base: PackageFolder): Listing {
   return { base, globs: globs.filter((glob, i) => !isCancelled(glob, i)), links: "all but a leading **", isMember };
 }
 
-function denoListing(base: PackageFolder): Listing {
+function denoList(base: PackageFolder): MemberList {
   const { workspace } = base.denoJson!;
   const where = `${pathIn(base.path, base.manifestNames.at(-1)!)}: workspace`;
   const texts = checkedGlobs(isPlainObject(workspace) ? workspace.members ?? [] : workspace, where);
