@@ -163,9 +163,9 @@ for (
 ) {
   unixTest(`--affected sees a change through ${name}`, async () => {
     await using repo = new Monorepo({ files: { "shared/one/f": "1", "shared/two/f": "2" } });
-    await repo.shell(links);
+    await repo.setUp(links);
     await repo.git("init -qb main", "add -A", "commit -qm start");
-    await repo.shell(change);
+    await repo.setUp(change);
     assertEquals(await repo.chosen("--affected"), "docs");
   });
 }

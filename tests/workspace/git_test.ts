@@ -24,7 +24,7 @@ unixTest(
   async () => {
     await using repo = new Monorepo();
     await using top = new Project(undefined, { "inner/file": "one" });
-    await top.shell(`mkdir main; cp -R ${repo.root} main/js`);
+    await top.setUp(`mkdir main; cp -R ${repo.root} main/js`);
     const git = (folder, ...commands) => repo.git(...commands.map((command) => `-C ${top.path(folder)} ${command}`));
     await git("inner", "init -qb main", "add -A", "commit -qm start");
     await git("main", "init -qb main", `submodule add -q ${top.path("inner")} js/libs/utils/sub`, "add -A");
@@ -166,7 +166,7 @@ unixTest("logs, litter and duty's own output are not among the root's inputs", a
   await repo.ran("docs.lint");
   for (const file of ["npm-debug.log", ".DS_Store", ".dutyfile.ts.swp", "apps/web/new"]) repo.write(file);
   repo.write("log");
-  await repo.shell(`${sh`${repo.command}`} --affected name docs.lint > out.txt 2> errors.txt`);
+  await repo.setUp(`${sh`${repo.command}`} --affected name docs.lint > out.txt 2> errors.txt`);
   assertEquals(repo.log, ["web.name"]);
 });
 

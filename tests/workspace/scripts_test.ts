@@ -53,7 +53,7 @@ unixTest("more servers than job slots start, and Ctrl-C leaves none", async () =
 
 unixTest("the example workspace builds, tests and rests", async () => {
   await using project = new Project();
-  await project.shell('cp -R "$EXAMPLE"/. . && rm -rf .duty packages/*/dist', {
+  await project.setUp('cp -R "$EXAMPLE"/. . && rm -rf .duty packages/*/dist', {
     env: { EXAMPLE: join(ROOT, "examples/workspace") },
   });
   await project.expect("test", { stdout: /^✓ greeting.build: .*\n(✓ (app.build|app.test|greeting.test): .*\n){3}$/ });
