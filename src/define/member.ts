@@ -24,6 +24,8 @@ export interface EntryPoints {
 /** A package of a workspace. */
 export interface Member extends FileOwner {
   readonly entryPoints: EntryPoints;
+  /** Whether it has a duty `build`. */
+  readonly hasBuild: boolean;
   /** Its package manager, and those settings of it that change what a script does. Empty for plain npm. */
   readonly scriptSettings: string;
   /** The URL of its own dutyfile, if it has one. */

@@ -8,8 +8,9 @@ const READS_ONLY_SOURCES = /lint|format|fmt|prettier|spell/;
 /** A warning, if `task` does not wait for a dependency whose built entry point is missing or older than its sources. */
 export async function warningOfUnbuilt(task: Task, project: string, asOf: number): Promise<string | undefined> {
   const name = task.name.split(".").at(-1)!;
-  const built = task.member?.dependencies.filter(({ entryPoints }) => entryPoints.paths.length > 0) ?? [];
-  if (built.length === 0 || READS_ONLY_SOURCES.test(name) || !task.member!.workspace.dutyNames.has("build")) return;
+  const built =
+    task.member?.dependencies.filter(({ hasBuild, entryPoints }) => hasBuild && entryPoints.paths.length > 0) ?? [];
+  if (built.length === 0 || READS_ONLY_SOURCES.test(name)) return;
   const awaited = new Set<Member | undefined>();
   const inOwnMember = ({ member, pre }: Task) => !member || member === task.member ? pre : [];
   for (const { member } of reachable([task], inOwnMember)) awaited.add(member);

@@ -30,7 +30,9 @@ export async function loadWorkspace(call: WorkspaceCall, loading: WorkspaceLoadi
     const defined = await definedDuties(member, call).catch((error) => rethrowAbout(member.name, error));
     const own = toCollection(modules.get(member) ?? {});
     const group = namespaceOf(member, defined, own);
-    for (const name of [...Object.keys(defined).map(kebab), ...namesIn(group.members)]) workspace.dutyNames.add(name);
+    const names = namesIn(group.members);
+    for (const name of [...Object.keys(defined).map(kebab), ...names]) workspace.dutyNames.add(name);
+    member.hasBuild = names.includes("build");
     namespaces.push([member.name, group]);
   }
   warnOfMisspeltScripts(workspace, loading);

@@ -26,6 +26,7 @@ export class FoundMember implements Member {
   readonly manifests: readonly string[];
   readonly dutyfile?: string;
   dependencies: readonly FoundMember[] = [];
+  hasBuild = false;
   /** The members inside its folder, whose files are its too. The root's package has none. */
   readonly nested: FoundMember[] = [];
   readonly #reasons = new Map<Member, string>();

@@ -98,6 +98,12 @@ Deno.test("a duty that does not wait for a build is warned, and is outdated by i
   assertEquals([await repo.ran("web.test"), await repo.ran("web.test")], ["web.test", ""]);
 });
 
+Deno.test("nobody is told to wait for the build of a dependency that has none", async () => {
+  const files = { "libs/utils/package.json": json({ name: "@acme/utils", exports: { "./gone": "./gone.ts" } }) };
+  await using repo = await Monorepo.onBranch({ files });
+  assertEquals(await repo.ran("ui.build", { stderr: "" }), "ui.build");
+});
+
 unixTest("--watch follows a dependency's sources, the root's tools and local folders", async () => {
   const files = {
     "package.json": json({ workspaces: ["apps/*", "libs/*"], devDependencies: { docs: "*", u: "file:vendor" } }),

@@ -13,7 +13,7 @@ const SETTINGS = [
   "*.config.{js,cjs,mjs,ts,cts,mts,json}",
   "{ts,js}config*.json",
   ".{babel,browserslist,eslint,mocha,postcss,prettier,stylelint,swc}{rc,rc.*,ignore}",
-  "{biome.json,biome.jsonc,.editorconfig,vitest.workspace.*,vitest.setup.*,jest.setup.*}",
+  "{biome.json,biome.jsonc,bunfig.toml,.editorconfig,vitest.workspace.*,vitest.setup.*,jest.setup.*}",
 ];
 /** A workspace has its own rules for these. */
 const OF_A_LONE_PACKAGE = [

@@ -10,7 +10,7 @@ type Setting = readonly [key: string, value: string];
 const DECISIVE: Record<ManagerKind, RegExp> = {
   npm: /^(scriptshell|ignorescripts|nodeoptions)$/,
   pnpm:
-    /^(scriptshell|shellemulator|enableprepostscripts|nodeoptions|usenodeversion|nodelinker|modulesdir|extendnodepath|scriptsprependnodepath)$/,
+    /^(scriptshell|shellemulator|enableprepostscripts|nodeoptions|usenodeversion|nodelinker|modulesdir|extendnodepath|scriptsprependnodepath|verifydepsbeforerun|syncinjecteddepsafterscripts)$/,
   yarn: /^(scriptshell|ignorescripts|yarnpath|(run\.)?modulesfolder|env\..*)$/,
   berry: /^(nodelinker|pnp(mode|fallbackmode|enableesmloader)|yarnpath|injectenvironmentfiles)$/,
   bun: /^(shell|bun|preload|env)$/,
