@@ -4,7 +4,7 @@ import { isWindows, stat } from "../core/path.ts";
 import { ignore } from "../core/wait.ts";
 import { CommandEnvironment } from "./environment.ts";
 import { IGNORES_HANGUP } from "./process_table.ts";
-import { planLaunch } from "./launch.ts";
+import { largestPart, planLaunch } from "./launch.ts";
 import { newMark } from "./marks.ts";
 import { Pipes } from "./pipes.ts";
 import { Pty } from "./pty.ts";
@@ -111,7 +111,10 @@ function spawn(spec: ProcessSpec, env: CommandEnvironment, pty: Pty | undefined)
     if (!stat(cwd)?.isDirectory) throw new DutyError(`workdir not found: ${cwd}`);
     requireProgram(spec, env);
     const reason = messageOf(error).replace(/^Failed to spawn '.*': /, "");
-    throw new CannotStart(`cannot run ${programOf(spec)}: ${reason}`, 126);
+    const hint = /too long/i.test(reason) && !/file name/i.test(reason)
+      ? `. ${largestPart(spec.command, env.whole)}`
+      : "";
+    throw new CannotStart(`cannot run ${programOf(spec)}: ${reason}${hint}`, 126);
   }
 }
 

@@ -19,7 +19,7 @@ unixTest("a guard and an annotation start a line after a command has left one un
     export const a = duty(async (ctx) => {
       await half(ctx);
       await ctx.run("echo ::notice::x", { hide: false, silent: true });
-      await half(ctx);
+      Deno.stdout.writeSync(new TextEncoder().encode("half"));
       throw new Error("bad");
     });`);
   assertMatch((await project.run("a", { env })).stdout, /^half\n::stop-commands::.*\n::notice::x\n.*\nhalf\n::error /);

@@ -30,7 +30,7 @@ export class Channel {
   readonly isTerminal: boolean;
   /** False after a write that left a line unfinished. */
   atLineStart = true;
-  /** Whether a command may have written here by itself since duty last did, which `atLineStart` knows nothing of. */
+  /** Whether a command or a duty may have written here by itself since duty last did, which `atLineStart` knows nothing of. */
   hasUnseenOutput = false;
   /** True once nothing more can be written. */
   closed = false;

@@ -46,6 +46,18 @@ export function takeOverStdout(receiver: () => ((text: string) => void) | undefi
   stdout.writeSync = (bytes) => isTaken(bytes) ? bytes.length : writeSync(bytes);
 }
 
+/** Shows `listener` what is written to the stream through `Deno`, and so through `process`. */
+export function followWrites(name: StreamName, listener: (bytes: Uint8Array) => void): void {
+  const stream = Deno[name];
+  const [write, writeSync] = [stream.write.bind(stream), stream.writeSync.bind(stream)];
+  const shown = (bytes: Uint8Array) => {
+    listener(bytes);
+    return bytes;
+  };
+  stream.write = (bytes) => write(shown(bytes));
+  stream.writeSync = (bytes) => writeSync(shown(bytes));
+}
+
 /** From now on, calls go to the console that `divert` gives, if it gives one. That holds for saved methods too. */
 export function divertConsole(divert: Hook["divert"]): void {
   Object.assign(shared[HOOK] ?? {}, { divert });

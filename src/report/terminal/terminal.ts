@@ -1,8 +1,9 @@
+import { NEWLINE } from "../../core/bytes.ts";
 import { abortable } from "../../core/wait.ts";
 import type { StreamName } from "../../process/runner.ts";
 import { SECRETS } from "../secrets.ts";
 import { Channel, type Data } from "./channel.ts";
-import { takeOverConsole, takeOverStdout } from "./console.ts";
+import { followWrites, takeOverConsole, takeOverStdout } from "./console.ts";
 import { KeyboardClaims } from "./keyboard_claims.ts";
 import type { TerminalModes } from "./modes.ts";
 import type { Progress } from "./progress.ts";
@@ -45,6 +46,9 @@ export class Terminal {
   }
 
   private constructor() {
+    for (const name of ["stdout", "stderr"] as const) {
+      followWrites(name, (bytes) => this[name].hasUnseenOutput ||= bytes[bytes.length - 1] !== NEWLINE);
+    }
     takeOverConsole((stream, text) => this.#log(stream, text));
     takeOverStdout(() => this.rewriteLog && ((text) => this.#log("stdout", text)));
   }
