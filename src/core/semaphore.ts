@@ -1,6 +1,7 @@
-/** Lets only so many pieces of work go on at once. The others wait, in order. */
+/** Lets only so many pieces of work go on at once. The others wait, by priority and then in order. */
 export class Semaphore {
-  readonly #waiting = new Set<() => void>();
+  readonly #waiting = new Map<() => void, number>();
+  #hasPriorities = false;
 
   constructor(private free: number) {}
 
@@ -14,18 +15,22 @@ export class Semaphore {
   }
 
   /** `onWait` is called if it has to wait, and its result is disposed of afterwards. */
-  async take(onWait?: () => Disposable): Promise<void> {
+  async take(onWait?: () => Disposable, priority = 0): Promise<void> {
     if (this.free > 0) {
       this.free--;
       return;
     }
     using _ = onWait?.();
-    await new Promise<void>((resolve) => this.#waiting.add(resolve));
+    this.#hasPriorities ||= priority !== 0;
+    await new Promise<void>((resolve) => this.#waiting.set(resolve, priority));
   }
 
   give(): void {
-    const [next] = this.#waiting;
-    if (this.#waiting.delete(next)) next();
+    let [[next, highest] = []] = this.#waiting;
+    if (this.#hasPriorities) {
+      for (const [other, priority] of this.#waiting) if (priority > highest!) [next, highest] = [other, priority];
+    }
+    if (next && this.#waiting.delete(next)) next();
     else this.free++;
   }
 }

@@ -52,6 +52,7 @@ export class Invocation implements RunServices {
   readonly #dedupes: boolean;
   #incremental?: Promise<Incremental>;
   #cache?: CacheSession;
+  #planned: ReadonlySet<Task> = new Set();
   #activity = 0;
   #hasStrayFailure = false;
   /** While `--watch` waits, the end of one service leaves the others up. */
@@ -155,8 +156,8 @@ export class Invocation implements RunServices {
     });
   }
 
-  slotFor({ name }: Task): SlotLease {
-    return new SlotLease(this.#slots, () => this.reporter.waitingForSlot(name, this.#jobs));
+  slotFor({ name }: Task, priority = 0): SlotLease {
+    return new SlotLease(this.#slots, () => this.reporter.waitingForSlot(name, this.#jobs), priority);
   }
 
   activity(): Disposable {
@@ -191,6 +192,8 @@ export class Invocation implements RunServices {
     this.#cache ??= new incremental.CacheSession({
       ...this.options,
       registry: this.planner.registry,
+      planned: this.#planned,
+      jobs: this.#jobs,
       supervisor: this.shared.supervisor,
       activity: () => this.#activity,
       hasStrayFailure: () => this.#hasStrayFailure,
@@ -200,6 +203,7 @@ export class Invocation implements RunServices {
 
   async #prepare(requests: readonly Request[]): Promise<void> {
     const tasks = reachable(requests.map(({ task }) => task));
+    this.#planned = tasks;
     putBuildsBeforeServices(tasks);
     const { reporter, planner: { registry }, options: { yes } } = this;
     const flags = requests.map(({ flags }) => flags);

@@ -47,7 +47,7 @@ export interface RunServices {
   readonly running: RunningServices;
   readonly exitCodes: ExitCodes;
   /** A claim on one of the `--jobs` slots. A duty that only waits for others holds none. */
-  slotFor(task: Task): SlotLease;
+  slotFor(task: Task, priority?: number): SlotLease;
   /** Runs a task, or waits for a run that can stand in, and resolves to that run. */
   runTask(task: Task, request: RunRequest): Promise<FinishedRun>;
   /** `other.run()`. It fails on its own account, since its caller may catch the failure. */

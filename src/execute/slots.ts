@@ -7,7 +7,11 @@ export class SlotLease {
   #held = false;
 
   /** `onWait` shows that it has to wait for one, until its result is disposed of. */
-  constructor(private readonly slots: Semaphore, private readonly onWait: () => Disposable) {}
+  constructor(
+    private readonly slots: Semaphore,
+    private readonly onWait: () => Disposable,
+    private readonly priority: number,
+  ) {}
 
   async use<T>(work: () => Promise<T>, { needsSlot = true } = {}): Promise<T> {
     if (!needsSlot) return await work();
@@ -33,7 +37,7 @@ export class SlotLease {
   }
 
   async #take(): Promise<void> {
-    await this.slots.take(this.onWait);
+    await this.slots.take(this.onWait, this.priority);
     // While it queued, the code may have ended or begun another wait.
     if (this.#held || !this.#inUse || this.#waits > 0) this.slots.give();
     else this.#held = true;

@@ -87,7 +87,7 @@ export class TaskRun implements FinishedRun {
     const pending = { journal, context, needsValue: !!request.needsValue };
     const verdict: Verdict = task.duty.isIncremental ? await services.checkCache(pending) : { kind: "run" };
     if (verdict.kind === "skip") return await this.#skipAsCached(verdict, context);
-    const lease = services.slotFor(task);
+    const lease = services.slotFor(task, verdict.priority);
     await lease.use(async () => {
       const begun = verdict.begin && await this.#failingAtOnce(verdict.begin((wait) => lease.without(wait)));
       if (begun?.kind === "skip") return await this.#skipAsCached(begun, context);

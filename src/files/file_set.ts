@@ -4,9 +4,10 @@ import type { FolderGlobs } from "./folder_globs.ts";
 import type { FoundFiles } from "./found_files.ts";
 import { Globs } from "./globs.ts";
 import { Snapshot } from "./snapshot.ts";
-import { type Listings, search, searchAt } from "./walk.ts";
+import { type Listings, search } from "./walk.ts";
 
 const ALL_BUT_PACKAGES = new Globs([".", "!**/node_modules"]);
+const NO_GLOBS = new Globs([]);
 const AS_INPUTS = { follow: true, withFolders: false };
 const AS_OUTPUTS = { follow: false, withFolders: true };
 
@@ -20,11 +21,22 @@ export interface FileSource {
   find(listings?: Listings): FoundFiles;
 }
 
+interface InputOptions {
+  onLargeNodeModules?(folder: string): void;
+  /** Gives more files by path. Some may be missing. A folder, such as a submodule, stands for all in it. */
+  listMore?(): Promise<readonly string[]>;
+}
+
 /** Files that are read: links are followed, and folders do not count. */
-export function inputsIn(declared: FolderGlobs, onLargeNodeModules?: (folder: string) => void): FileSource {
+export function inputsIn(declared: FolderGlobs, { onLargeNodeModules, listMore }: InputOptions = {}): FileSource {
   const { folder, globs } = declared;
-  const find = (listings?: Listings) => search(folder, globs, { ...AS_INPUTS, listings, onLargeNodeModules });
-  return { folder, bases: () => declared.bases, find };
+  const listed = { paths: [] as readonly string[], inFolder: ALL_BUT_PACKAGES };
+  return {
+    folder,
+    bases: () => listMore ? [folder, ...declared.bases] : declared.bases,
+    prepare: listMore && (async () => void (listed.paths = await listMore())),
+    find: (listings) => search(folder, globs, { ...AS_INPUTS, listings, onLargeNodeModules }, listed),
+  };
 }
 
 /** Files that are written: links and folders count as such. */
@@ -46,7 +58,8 @@ export function inputsAt(folder: string, list: () => Promise<readonly string[]>,
   const prepare = async () => {
     paths = await list();
   };
-  const find = (listings?: Listings) => searchAt(folder, paths, ALL_BUT_PACKAGES, { ...AS_INPUTS, listings });
+  const find = (listings?: Listings) =>
+    search(folder, NO_GLOBS, { ...AS_INPUTS, listings }, { paths, inFolder: ALL_BUT_PACKAGES });
   return { folder, bases: () => within ? [within] : paths.map((path) => join(folder, path)), prepare, find };
 }
 

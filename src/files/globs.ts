@@ -1,3 +1,4 @@
+import { gitFiles } from "../core/git_files.ts";
 import { isOutside, type Pattern, patternsOf } from "./glob_pattern.ts";
 
 /** Entered only by a glob that names them: both change by themselves. */
@@ -17,10 +18,14 @@ export class Globs {
   readonly patterns: readonly Pattern[];
   /** Where a search has to start. */
   readonly bases: readonly string[];
+  /** With `gitFiles`, which of the files that git lists are meant too. All else here is about the other globs. */
+  readonly ofGitFiles?: Globs;
   readonly #top: GlobsInFolder;
 
   constructor(readonly texts: readonly string[], readonly options: GlobOptions = {}) {
-    this.patterns = texts.flatMap(patternsOf);
+    const at = texts.lastIndexOf(gitFiles);
+    if (at >= 0) this.ofGitFiles = new Globs([".", ...texts.slice(at + 1)]);
+    this.patterns = texts.filter((text) => text !== gitFiles).flatMap(patternsOf);
     const bases = [...new Set(this.patterns.filter(({ excludes }) => !excludes).map(({ base }) => base))];
     this.bases = bases.filter((base) => !bases.some((other) => isBelow(base, other)));
     this.#top = new GlobsInFolder(this, this.patterns.map((_, pattern) => ({ pattern, step: 0 })), NONE);

@@ -11,6 +11,7 @@ const MANY_ENTRIES = 1000;
 interface Listing {
   readonly entries: readonly Deno.DirEntry[];
   readonly rows: Float64Array;
+  positions?: Map<string, number>;
 }
 
 /** Listings by the folder's path. Searches that share one read each folder, and ask about each file, only once. */
@@ -46,17 +47,16 @@ export function walk(root: string, globs: Globs, follow: boolean): ReadonlyMap<s
   return search(root, globs, { follow, withFolders: true }).byPath;
 }
 
-export function search(root: string, globs: Globs, options: SearchOptions): FoundFiles {
-  const search = new Search(options);
-  for (const base of globs.bases) search.startAt(base, join(root, base), globs);
-  search.followLinks();
-  return search.found;
+/** Files that are given by path, and may be missing. A folder among them stands for what `inFolder` matches in it. */
+export interface Listed {
+  readonly paths: readonly string[];
+  readonly inFolder: Globs;
 }
 
-/** The files at `paths`, which may be missing. A folder among them stands for what `inFolder` matches in it. */
-export function searchAt(root: string, paths: readonly string[], inFolder: Globs, options: SearchOptions): FoundFiles {
+export function search(root: string, globs: Globs, options: SearchOptions, listed?: Listed): FoundFiles {
   const search = new Search(options);
-  for (const path of paths) search.addWhole(path, join(root, path), inFolder);
+  if (listed) search.addListed(root, listed);
+  for (const base of globs.bases) search.startAt(base, join(root, base), globs);
   search.followLinks();
   return search.found;
 }
@@ -83,9 +83,31 @@ class Search {
     if (inside) this.#search({ path, absolute, globs: inside });
   }
 
-  addWhole(path: string, absolute: string, inFolder: Globs): void {
-    const info = this.#inspect(path, absolute, this.options.follow, true);
-    if (info?.isDirectory) this.#search({ path, absolute, globs: inFolder.inside("")! });
+  addListed(root: string, { paths, inFolder }: Listed): void {
+    let folder: { prefix: string; short: string; listing?: Listing } | undefined;
+    for (const path of paths) {
+      const prefix = path.slice(0, path.lastIndexOf("/") + 1);
+      if (folder?.prefix !== prefix) {
+        const absolute = join(root, prefix.slice(0, -1));
+        const listing = this.options.listings && attempt(() => this.#list({ path: prefix, absolute }));
+        folder = { prefix, short: this.#cwd ? shorten(`${absolute}/`, this.#cwd) : `${absolute}/`, listing };
+      }
+      if (folder.listing && this.#addFrom(folder.listing, prefix, folder.short, path.slice(prefix.length))) continue;
+      const absolute = join(root, path);
+      const info = this.#inspect(path, absolute, this.options.follow, true);
+      if (info?.isDirectory) this.#search({ path, absolute, globs: inFolder.inside("")! });
+    }
+  }
+
+  /** Adds a plain file through its folder's listing, in which other searches find its metadata. Says if it could. */
+  #addFrom(listing: Listing, prefix: string, shortPrefix: string, name: string): boolean {
+    const { entries, rows } = listing;
+    listing.positions ??= new Map(entries.map(({ name }, i) => [name, i]));
+    const i = listing.positions.get(name);
+    if (i === undefined || !entries[i].isFile) return false;
+    const at = i * ROW_LENGTH;
+    if (rows[at] !== 0 || readRow(shortPrefix + name, false, rows, at)) this.found.add(prefix, name, rows, at);
+    return true;
   }
 
   /** Links come last and in order, so that a file is known by its plainest path, on any file system. */
@@ -159,13 +181,13 @@ class Search {
     return isNew;
   }
 
-  #list(folder: Folder): Listing {
+  #list(folder: Pick<Folder, "path" | "absolute">): Listing {
     const listing = this.options.listings?.get(folder.absolute) ?? listingOf(this.#entriesOf(folder));
     this.options.listings?.set(folder.absolute, listing);
     return listing;
   }
 
-  #entriesOf({ path, absolute }: Folder): Deno.DirEntry[] {
+  #entriesOf({ path, absolute }: Pick<Folder, "path" | "absolute">): Deno.DirEntry[] {
     try {
       return [...Deno.readDirSync(absolute)];
     } catch (error) {

@@ -8,6 +8,7 @@ import { Cache } from "../store/cache.ts";
 import { DutyDescriber } from "./duty_describer.ts";
 import type { IncrementalSetup } from "./setup.ts";
 import type { Sharing } from "./sharing.ts";
+import { StartOrder } from "./start_order.ts";
 
 /** How long code that a duty has left behind gets to fail, at the end of a run that has recorded that duty. */
 const GRACE_SECONDS = 0.005;
@@ -17,6 +18,8 @@ export class CacheSession {
   readonly cache: Cache;
   readonly describer: DutyDescriber;
   readonly reporter: Reporter;
+  /** With one job the order gains nothing, and stays that of the plan. */
+  readonly order?: StartOrder;
   /** Each search holds a lock, which is an open file. macOS allows a process 256 of those. */
   readonly searches: Semaphore = new Semaphore(32);
   /** Each takes back what was recorded of a duty with code of its own, which may have left some of it running. */
@@ -29,6 +32,7 @@ export class CacheSession {
     this.#settings = configOf(registry.root).tasks;
     this.cache = new Cache(registry.folder, { limit: this.#settings.cacheLimit, activity });
     this.describer = new DutyDescriber(setup, this.cache);
+    if (setup.jobs > 1 && setup.planned.size > setup.jobs) this.order = new StartOrder(setup.planned, this.cache.state);
     this.reporter = supervisor.reporter;
   }
 

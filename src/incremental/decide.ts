@@ -26,6 +26,19 @@ interface Standing {
 }
 
 export async function decide(session: CacheSession, run: PendingRun): Promise<Verdict> {
+  const { order } = session;
+  const { task } = run.journal;
+  let verdict: Verdict;
+  {
+    using _ = order?.checking(task);
+    verdict = await skipOrRun(session, run);
+  }
+  if (!order || verdict.kind === "skip" || !verdict.begin) return verdict;
+  await order.turnOf(task);
+  return { ...verdict, priority: order.wayOf(task) };
+}
+
+async function skipOrRun(session: CacheSession, run: PendingRun): Promise<Verdict> {
   const { journal } = run;
   const { runner, dry } = run.context.commands.effective();
   if (runner?.simulates) return { kind: "run" };

@@ -3,7 +3,7 @@
 // its record says what they depended on and what they left, in probes that can be repeated without them.
 import type { Cache } from "../store/cache.ts";
 import { digestOfGroups } from "../store/file_group.ts";
-import { inputsIn, outputsIn } from "../files/file_set.ts";
+import { outputsIn } from "../files/file_set.ts";
 import { textOfFacts } from "./fingerprint.ts";
 import { hashText } from "../files/hash.ts";
 import type { DiscoveredFact } from "../store/record.ts";
@@ -14,6 +14,7 @@ import type { Task } from "../plan/task.ts";
 import { envFactsOf } from "./env_facts.ts";
 import { impliedInputsOf, inputEnvOf, isInPackage } from "./js_tools/implied_inputs.ts";
 import { digestOfInstall, noteOfOldInstall } from "./js_tools/installed_packages.ts";
+import type { InputSources } from "./input_sources.ts";
 import type { MemberFiles } from "./member_files.ts";
 import type { Outcome, Outcomes } from "./outcomes.ts";
 import type { IncrementalSetup } from "./setup.ts";
@@ -28,6 +29,8 @@ type Probe =
     readonly folder: string;
     readonly globs: readonly string[];
     readonly skipsNodeModules: boolean;
+    /** The outputs, which `gitFiles` leaves out. */
+    readonly outputs?: readonly string[];
   }
   | { readonly kind: "variables"; readonly inputEnv: readonly string[] }
   | { readonly kind: "settings" | "member"; readonly namespace: string };
@@ -36,7 +39,12 @@ export class DiscoveredFacts {
   constructor(
     private readonly setup: IncrementalSetup,
     private readonly cache: Cache,
-    private readonly parts: { taskFacts: TaskFacts; memberFiles: MemberFiles; outcomes: Outcomes },
+    private readonly parts: {
+      taskFacts: TaskFacts;
+      memberFiles: MemberFiles;
+      inputSources: InputSources;
+      outcomes: Outcomes;
+    },
   ) {}
 
   /** The discovered facts of a run that has ended with the encoded `value`, or why they cannot be known. */
@@ -75,7 +83,7 @@ export class DiscoveredFacts {
     const folder = relative(this.cache.root, task.folder);
     const files = (["inputs", "outputs"] as const).map((kind): DiscoveredFact => {
       const { texts: globs, options: { skipsNodeModules = false } } = globsOf(task, kind).globs;
-      const probe: Probe = { kind, folder, globs, skipsNodeModules };
+      const probe: Probe = { kind, folder, globs, skipsNodeModules, outputs: task.outputs };
       return { name: `the ${kind} of ${name}`, probe, digest: outcome[kind].digest };
     });
     const variables = await this.#fact(`the variables of ${name}`, { kind: "variables", inputEnv: inputEnvOf(task) });
@@ -95,7 +103,7 @@ export class DiscoveredFacts {
   }
 
   async #digestFor(probe: Probe): Promise<string> {
-    const { setup, cache, parts: { taskFacts, memberFiles } } = this;
+    const { setup, cache, parts: { taskFacts, memberFiles, inputSources } } = this;
     const namespaceNamed = (name: string) => setup.registry.namespaces.find(({ fullName }) => fullName === name)!;
     switch (probe.kind) {
       case "invokedFrom":
@@ -121,7 +129,8 @@ export class DiscoveredFacts {
         const declared = globsIn(resolve(cache.root, probe.folder), probe.globs, probe.skipsNodeModules, probe.kind);
         if (!isWithin(declared.folder, cache.root)) throw new Error("the probe leads out of the project");
         setup.onMoreFiles?.([{ folder: declared.folder, [probe.kind]: probe.globs }]);
-        const source = () => probe.kind === "inputs" ? inputsIn(declared) : outputsIn(declared);
+        const outputs = globsIn(declared.folder, probe.outputs ?? [], probe.skipsNodeModules);
+        const source = () => probe.kind === "inputs" ? inputSources.of(declared, outputs) : outputsIn(declared);
         return await cache.group(probe.kind, source, JSON.stringify(probe)).digest();
       }
     }

@@ -8,7 +8,7 @@ import type { RunOptions } from "../command/options.ts";
 import { MANIFEST_NAMES } from "../core/meta.ts";
 import { join } from "../core/path.ts";
 import { recipeOf } from "../plan/recipe.ts";
-import { upstreamOf, wasSkipped } from "../journal/conclusions.ts";
+import { hasKeptService, upstreamOf, wasSkipped } from "../journal/conclusions.ts";
 import type { Journal } from "../journal/journal.ts";
 import { idOf } from "../plan/effective_settings.ts";
 import type { PendingRun } from "./verdict.ts";
@@ -16,6 +16,7 @@ import type { Task } from "../plan/task.ts";
 import { type Code, CodeFacts } from "./code_facts.ts";
 import { DiscoveredFacts } from "./discovered_facts.ts";
 import { envFactsOf } from "./env_facts.ts";
+import { InputSources } from "./input_sources.ts";
 import { MemberFiles } from "./member_files.ts";
 import type { Outcome, Outcomes } from "./outcomes.ts";
 import type { IncrementalSetup } from "./setup.ts";
@@ -32,13 +33,20 @@ export class DutyDescriber {
   readonly #code: CodeFacts;
   readonly #taskFacts: TaskFacts;
   readonly #memberFiles: MemberFiles;
+  readonly #inputSources: InputSources;
   #hasHinted = false;
 
   constructor(private readonly setup: IncrementalSetup, private readonly cache: Cache) {
     this.#code = new CodeFacts(cache.root);
     this.#taskFacts = new TaskFacts(cache.root, setup.envFileVariables ?? [], setup.activity);
     this.#memberFiles = new MemberFiles(cache, setup.activity);
-    const parts = { taskFacts: this.#taskFacts, memberFiles: this.#memberFiles, outcomes: this.#outcomes };
+    this.#inputSources = new InputSources(setup, this.#memberFiles);
+    const parts = {
+      taskFacts: this.#taskFacts,
+      memberFiles: this.#memberFiles,
+      inputSources: this.#inputSources,
+      outcomes: this.#outcomes,
+    };
     this.discoveredFacts = new DiscoveredFacts(setup, cache, parts);
   }
 
@@ -49,10 +57,12 @@ export class DutyDescriber {
     const code = this.#codeOf(task, options);
     const before = upstreamOf(journal);
     const trusted = before.filter((run) => this.#outcomes.has(run)).map(({ task }) => task);
+    const [inputs, outputs] = [globsOf(task, "inputs"), globsOf(task, "outputs")];
     const description: DutyDescription = {
       id: recordIdOf(task),
-      inputs: globsOf(task, "inputs"),
-      outputs: globsOf(task, "outputs"),
+      inputs,
+      outputs,
+      inputSource: this.#inputSources.of(inputs, outputs, (folder) => this.#hintAtNodeModules(task, folder)),
       facts: {
         ...this.#taskFacts.of(journal, options, context.folder.path),
         ...code.facts,
@@ -66,13 +76,13 @@ export class DutyDescriber {
       restore,
       isPrecious: this.preciousTo(task),
       recheck: (probe) => this.discoveredFacts.recheck(probe),
-      onLargeNodeModules: (folder) => this.#hintAtNodeModules(task, folder),
     };
     const untrusted = before.find((run) => !wasSkipped(run) && !this.#outcomes.has(run))?.task.name;
     const doubts = [
       task.id === undefined && "it is not exported, so no record can be kept for it",
       code.doubt,
       task.args.key === undefined && "its arguments are not plain data",
+      hasKeptService(journal) && "a service before it was left up, and its steps did not run",
       options.inStream && "its input is a stream",
       untrusted && `${untrusted} left no result to trust`,
     ];

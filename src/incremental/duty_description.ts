@@ -1,5 +1,6 @@
 import type { DutyResult } from "./duty_result.ts";
 import type { Groups } from "../store/group_tree.ts";
+import type { FileSource } from "../files/file_set.ts";
 import type { FolderGlobs } from "../files/folder_globs.ts";
 import type { Facts } from "../store/record.ts";
 import type { OutputRules } from "../store/restore.ts";
@@ -13,6 +14,8 @@ export interface DutyDescription extends OutputRules {
   readonly id: string;
   /** They have the same folder as the outputs, which lies in the project. */
   readonly inputs: FolderGlobs;
+  /** Finds the files that they stand for. */
+  readonly inputSource: FileSource;
   readonly facts: Facts;
   /** Facts that the duties after it depend on too. They are asked for again after a run. */
   passedOn(): Facts;
@@ -26,6 +29,4 @@ export interface DutyDescription extends OutputRules {
   readonly restore: boolean;
   /** The digest that a discovered fact with this probe has now, or nothing if that cannot be known. */
   recheck(probe: unknown): Promise<string | undefined>;
-  /** Is told of a large `node_modules` among the inputs. */
-  onLargeNodeModules?(folder: string): void;
 }

@@ -4,14 +4,14 @@ import type { DutyDescription } from "./duty_description.ts";
 import type { FileGroup } from "../store/file_group.ts";
 import { inputsAt } from "../files/file_set.ts";
 import { hashText } from "../files/hash.ts";
-import { parentsOf } from "../store/output_paths.ts";
 import type { Facts } from "../store/record.ts";
 import { readOrEmpty } from "../store/state.ts";
-import { isWithin, join, relative, resolve, stat } from "../core/path.ts";
+import { join, relative } from "../core/path.ts";
 import { foldGraph } from "../core/fold_graph.ts";
 import type { FileOwner, Member } from "../define/member.ts";
 import type { Task } from "../plan/task.ts";
 import { type Groups, GroupTree } from "../store/group_tree.ts";
+import { type Lister, rememberingLister } from "./file_lister.ts";
 import { offersOnlyResults } from "./offered_results.ts";
 
 /** The files of one owner, or of all in a cycle, and of all that they lead to. */
@@ -23,7 +23,7 @@ interface Branch {
 
 export class MemberFiles {
   readonly #groups = new Map<FileOwner, FileGroup>();
-  readonly #listers = new Map<FileOwner, () => Promise<readonly string[]>>();
+  readonly #listers = new Map<FileOwner, Lister>();
   readonly #sourcesOf = foldGraph<FileOwner, Branch>(
     ({ dependencies, reads }) => [...dependencies, ...reads],
     (owners, branchOf) =>
@@ -98,7 +98,7 @@ export class MemberFiles {
 
   #groupOf(owner: FileOwner): FileGroup {
     if (!this.#groups.has(owner)) {
-      const source = () => inputsAt(this.cache.root, this.#listerOf(owner), owner.folder);
+      const source = () => inputsAt(this.cache.root, this.listerOf(owner), owner.folder);
       this.#groups.set(
         owner,
         this.cache.group(
@@ -119,7 +119,7 @@ export class MemberFiles {
       .map((name) => relative(cache.root, join(member.folder, name)));
     if (tops.length === 0) return undefined;
     return cache.group(`the build of ${member.name}`, () => {
-      const listFiles = this.#listerOf(member);
+      const listFiles = this.listerOf(member);
       const list = async () => {
         const files = await listFiles();
         return [...new Set(tops)].filter((top) => !files.some((file) => file === top || file.startsWith(`${top}/`)));
@@ -128,21 +128,13 @@ export class MemberFiles {
     });
   }
 
-  /** A list takes a call of git, so it is made again only when one of its folders has gained or lost an entry. */
-  #listerOf(member: FileOwner): () => Promise<readonly string[]> {
-    if (this.#listers.has(member)) return this.#listers.get(member)!;
-    let known: { paths: string[]; folders: Set<string>; times: string } | undefined;
-    const timesOf = (folders: Set<string>) => [...folders].map((folder) => stat(folder)?.mtime?.getTime()).join();
-    const list = async () => {
-      if (known && known.times === timesOf(known.folders)) return known.paths;
-      const paths = [...new Set([...await member.files(this.activity()), ...member.manifests])];
-      const parents = [...new Set(paths.flatMap(parentsOf))].map((parent) => resolve(this.cache.root, parent));
-      const folders = new Set([member.folder, ...parents.filter((parent) => isWithin(parent, member.folder))]);
-      known = { paths, folders, times: timesOf(folders) };
-      return paths;
-    };
-    this.#listers.set(member, list);
-    return list;
+  /** Lists the files of `owner` that git does not ignore, relative to the project. */
+  listerOf(owner: FileOwner): Lister {
+    const list = async () => [...new Set([...await owner.files(this.activity()), ...owner.manifests])];
+    if (!this.#listers.has(owner)) {
+      this.#listers.set(owner, rememberingLister(list, this.cache.root, owner.folder, this.activity));
+    }
+    return this.#listers.get(owner)!;
   }
 }
 

@@ -2,11 +2,14 @@ import type { Supervisor } from "../command/supervisor.ts";
 import type { Config } from "../context/context.ts";
 import type { Namespace } from "../define/namespace.ts";
 import type { Registry } from "../define/registry.ts";
-import type { TaskFiles } from "../plan/task.ts";
+import type { Task, TaskFiles } from "../plan/task.ts";
 
 /** What the incremental duties need of their invocation. */
 export interface IncrementalSetup {
   readonly registry: Registry;
+  /** The tasks that are known to come. */
+  readonly planned: ReadonlySet<Task>;
+  readonly jobs: number;
   readonly supervisor: Supervisor;
   configOf(namespace: Namespace): Config;
   /** Gives another number whenever the user's code has started or ended. */

@@ -2,7 +2,7 @@ import type { Cache } from "../store/cache.ts";
 import { ARGUMENTS, type DutyDescription } from "./duty_description.ts";
 import { DutyResult, speakForThemselves } from "./duty_result.ts";
 import type { FileInfo } from "../files/file_info.ts";
-import { FileSet, inputsIn, outputsIn } from "../files/file_set.ts";
+import { FileSet, outputsIn } from "../files/file_set.ts";
 import { Fingerprint, textOfFacts } from "./fingerprint.ts";
 import { hashText } from "../files/hash.ts";
 import { changes, contentsByPath, type Item, summarize } from "../files/items.ts";
@@ -36,8 +36,7 @@ export class UpToDateCheck {
 
   static async examine(cache: Cache, description: DutyDescription): Promise<UpToDateCheck> {
     const record = new DutyRecord(cache.state, description.id);
-    const inputs = inputsIn(description.inputs, description.onLargeNodeModules);
-    const inputFiles = new FileSet(cache.view, inputs, record.last?.inputs);
+    const inputFiles = new FileSet(cache.view, description.inputSource, record.last?.inputs);
     const fingerprint = await Fingerprint.take(cache, description, inputFiles);
     const outputs = new FileSet(cache.view, outputsIn(description.outputs), record.last?.outputs);
     const check = new UpToDateCheck(cache, description, record, fingerprint, outputs);

@@ -23,6 +23,8 @@ export type Verdict =
   /** A run that is dry or simulated has nothing to `begin`. */
   | {
     readonly kind: "run";
+    /** Of those that wait for a job slot, the highest gets the next. */
+    readonly priority?: number;
     /** Comes right before the body, in the duty's job slot. Another process may have done the work by then. */
     begin?(withoutSlot: Waiting): Promise<SkipVerdict | Recording>;
   };

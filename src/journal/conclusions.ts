@@ -65,9 +65,16 @@ export function waitedFor(journal: Journal, phases: readonly Phase[] = ["pre", "
 
 /** The nearest incremental duties among those that came before it, through plain ones too. */
 export function upstreamOf(journal: Journal): Journal[] {
-  const isIncremental = (run: Journal) => run.task.duty.isIncremental;
-  const found = reached(waitedFor(journal, ["pre"]), (run) => isIncremental(run) ? [] : waitedFor(run));
-  return [...found].filter((run) => isIncremental(run) && run !== journal);
+  return [...upToIncremental(journal)].filter((run) => run.task.duty.isIncremental && run !== journal);
+}
+
+/** Whether a service on the way to those was up already, so that the duties before that are unknown. */
+export function hasKeptService(journal: Journal): boolean {
+  return upToIncremental(journal).values().some(({ task }) => task.hasLostSteps);
+}
+
+function upToIncremental(journal: Journal): Set<Journal> {
+  return reached(waitedFor(journal, ["pre"]), (run) => run.task.duty.isIncremental ? [] : waitedFor(run));
 }
 
 /** All that its body and its clean-ups have run from code, however indirectly. */

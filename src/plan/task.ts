@@ -26,6 +26,8 @@ export interface Task {
   isGroup?: boolean;
   /** Tasks of the same plan that it waits for, though it does not need them. */
   earlier?: readonly Task[];
+  /** Set for a service that an earlier run of a watch has left up, if its steps are cut from the plan. */
+  hasLostSteps?: boolean;
   pre: readonly Node[];
   post: readonly Node[];
 }

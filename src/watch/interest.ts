@@ -40,13 +40,22 @@ export function inputsOf({ folder, inputs, skipsNodeModules = false }: DeclaredF
   return globsIn(folder, inputs, skipsNodeModules, "inputs");
 }
 
+/** Whether `gitFiles` stands for a file, unless git ignores that. */
+export function isAmongGitFiles(path: string, declared: DeclaredFiles): boolean {
+  const { folder, outputs } = declared;
+  return !!inputsOf(declared).globs.ofGitFiles?.matches(relative(folder, path)) &&
+    !globsIn(folder, outputs, false).contains(path);
+}
+
 /** Whether a file, which need not exist, belongs to `interest`. */
 export function coverageOf({ declared, files, wholeFolders, envFolders }: Interest): (path: string) => boolean {
   const named = new Set(files);
   const inputs = declared.map(inputsOf);
   const isOutput = outputTest(declared);
   return (path) =>
-    named.has(path) || inputs.some((globs) => globs.contains(path)) ||
+    named.has(path) || inputs.some((globs) => globs.contains(path)) || declared.some((it) =>
+      isAmongGitFiles(path, it)
+    ) ||
     (envFolders.includes(dirname(path)) && isEnvFile(relative(dirname(path), path))) ||
     (upward(path).some((folder) => wholeFolders.includes(folder)) && !isOutput(path));
 }

@@ -50,7 +50,7 @@ export class ServiceReach {
     ];
     for (const service of up.difference(reachable(mayAskCache, stepsBefore))) {
       const needed = reachable(tasksIn(service.pre), stepsOutsideServices);
-      Object.assign(service, { pre: [...needed].filter(isService), post: [], earlier: [] });
+      Object.assign(service, { pre: [...needed].filter(isService), post: [], earlier: [], hasLostSteps: true });
     }
     return up;
   }

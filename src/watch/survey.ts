@@ -1,7 +1,7 @@
 import type { FileInfo } from "../files/file_info.ts";
 import { envFilesIn } from "../workspace/incidental_files.ts";
 import { resolve, shorten, upward } from "../core/path.ts";
-import { inputsOf, type Interest, outputTest } from "./interest.ts";
+import { inputsOf, type Interest, isAmongGitFiles, outputTest } from "./interest.ts";
 import { WatchTargets } from "./watch_targets.ts";
 import { listProject } from "./project_files.ts";
 
@@ -33,12 +33,19 @@ export async function survey(root: string, interest: Interest): Promise<Survey> 
   const isCache = (path: string) => !wantsPackages && shorten(path, root).includes("node_modules");
   const declared = new Set(targets.files.keys().filter((path) => !isCache(path)));
 
-  if (interest.wholeFolders.length > 0) {
+  const ofGit = interest.declared.filter((it) => inputsOf(it).globs.ofGitFiles);
+  if (interest.wholeFolders.length + ofGit.length > 0) {
     const wholeFolders = new Set(interest.wholeFolders);
+    const gitFolders = Map.groupBy(ofGit, ({ folder }) => folder);
+    const nearGit = (path: string) => upward(path).flatMap((folder) => gitFolders.get(folder) ?? []);
     const isWanted = (path: string) => upward(path).some((folder) => wholeFolders.has(folder));
     const { files, folders } = await listProject(root);
-    for (const folder of folders.filter(isWanted)) targets.addFolder(folder);
-    for (const file of files.filter(isWanted)) targets.addFile(file);
+    for (const folder of folders.filter((it) => isWanted(it) || nearGit(it).some(Boolean))) targets.addFolder(folder);
+    for (const file of files) {
+      const isInput = nearGit(file).some((it) => isAmongGitFiles(file, it));
+      if (isInput) declared.add(file);
+      if (isInput || isWanted(file)) targets.addFile(file);
+    }
   }
 
   const isOutput = outputTest(interest.declared);
