@@ -118,7 +118,7 @@ export class FoundWorkspace implements Workspace {
     this.members = this.#membersOf(root, listed, references);
     this.memberFiles = new MemberFiles(this.members, loading);
     this.#shared = new SharedFiles(root, options.inputs, loading);
-    this.linker = new Linker(this.members, root, references, loading.project);
+    this.linker = new Linker(this.members, root, references, loading.project, this.memberFiles);
     for (const member of this.members) this.linker.link(member);
     this.#reads = new Set(this.linker.readByRoot());
     about("dependsOn", () => this.#applyDependsOn(options.dependsOn ?? {}));

@@ -87,6 +87,24 @@ Deno.test("what a tsconfig.json leads to counts, with no order", async () => {
   assertEquals(await repo.ran("lint"), ofLint(EVERY));
 });
 
+Deno.test("code that a script names above its member counts with its neighbours, unless git ignores it", async () => {
+  const scripts = {
+    a: "node ../../tools/build.mjs ../../dist/a.js --outfile=../../public/a.js && sh '../../my tools/b.sh'",
+    b: "node ../shared.js; node ../../libs/core/cli.js",
+  };
+  const files = { "apps/docs/package.json": json({ name: "docs", scripts }), "tools/build.mjs": "", "dist/a.js": "" };
+  await using repo = await Monorepo.onBranch({ files });
+  await repo.ran("docs.lint");
+  for (const path of ["dist/a.js", "public/a.js", "tools/a.tmp", "apps/web/src"]) repo.write(path, "new");
+  assertEquals([await repo.ran("docs.lint"), await repo.chosen("--affected")], ["", "web"]);
+  repo.write("tools/deep/helper.mjs", "new");
+  assertEquals([await repo.ran("docs.lint"), await repo.chosen("--affected")], ["docs.lint", "docs web"]);
+  for (const path of ["my tools/b.sh", "apps/shared.js", "libs/core/cli.js"]) {
+    repo.write(path, "new");
+    assertEquals(await repo.ran("docs.lint"), "docs.lint", path);
+  }
+});
+
 Deno.test("a duty that does not wait for a build is warned, and is outdated by it", async () => {
   const files = { "libs/ui/package.json": json({ name: "@acme/ui", main: "out.tmp" }) };
   await using repo = await Monorepo.onBranch({ files });

@@ -52,7 +52,8 @@ function workspaceOf({ results, scratch }: GeneratedFolders): string {
   const written = new Set([...outputs, "coverage", ".turbo", ".cache", ...scratch]);
   return `// Each member gets the duties for which it has a script. "^build" is the build of its dependencies.
 // The inputs are all of a member's files, less what tools write there: a build also reads configs and index.html.
-// If no member keeps a hand-written file in dist, add clean: true. dist is then deleted before each build.
+// If no member keeps a hand-written file among the outputs, add clean: true. They are then deleted before each build.
+// Without it, what a deleted source was built to may stay there, and hide a broken import.
 const inputs = ["**", "!{${[...written].join(",")}}", "!*.tsbuildinfo", "!next-env.d.ts"];
 const outputs = ["{${[...outputs].join(",")}}", "!.next/cache"];
 

@@ -3,10 +3,14 @@ import { attempt } from "../../core/error.ts";
 import { dirname, isWithin, relative, resolve, stat } from "../../core/path.ts";
 import type { FileOwner, Member } from "../../define/member.ts";
 import { type PackageFolder, readPackageFolder } from "../manifests.ts";
+import type { MemberFiles } from "../member_files.ts";
 import { ownerFinder } from "../paths.ts";
 import type { Reference, References } from "./references.ts";
+import { codeNamedByScripts } from "./script_paths.ts";
 import type { Target } from "./specifiers.ts";
 import { TsConfigs } from "./tsconfig.ts";
+
+const INSTALLED = /(^|\/)node_modules(\/|$)/;
 
 /** A member whose edges are yet to be found. */
 interface Linkable extends Member {
@@ -34,6 +38,7 @@ export class Linker {
   readonly #byName: Map<string | undefined, Linkable>;
   readonly #ownerOf: (path: string) => Linkable | undefined;
   readonly #local = new Map<string, LocalFiles>();
+  readonly #codeFolders = new Map<string, FileOwner>();
   readonly #configs = new TsConfigs((name) => this.#byName.get(name)?.folder);
   #overrides?: Map<string, FileOwner[]>;
 
@@ -42,6 +47,7 @@ export class Linker {
     private readonly root: PackageFolder,
     private readonly references: References,
     private readonly project: string,
+    private readonly memberFiles: MemberFiles,
   ) {
     this.#byName = new Map(members.map((member) => [member.packageName, member]));
     this.#ownerOf = ownerFinder(members);
@@ -65,11 +71,12 @@ export class Linker {
       isPath && this.#ownerOf(target)?.folder !== target && (field !== "import" || this.#isForeignFile(target, member))
     );
     const configured = this.#configs.pathsOf(member.source).filter((path) =>
-      !isWithin(path, member.folder) && !/(^|\/)node_modules(\/|$)/.test(relative(this.root.folder, path))
+      !isWithin(path, member.folder) && !INSTALLED.test(relative(this.root.folder, path))
     );
     return [
       ...paths.flatMap(({ target }) => this.#ownerOf(target) === member ? this.#localAt(target) : this.#at(target)),
       ...configured.flatMap((path) => this.#at(path)),
+      ...codeNamedByScripts(member.source).flatMap((file) => this.#aroundCode(file)),
       ...this.#throughInstalled(member.references),
     ].filter((other) => other !== member);
   }
@@ -97,6 +104,25 @@ export class Linker {
     const local = this.#overrides;
     const isInstalled = ({ isPath, target }: Target) => !isPath && !this.#byName.has(target) && !local.has(target);
     return local.size > 0 && references.some(isInstalled) ? [...local.values()].flat() : [];
+  }
+
+  /**
+   * A file that a script names counts with its neighbours, which it may import. It may also be what the script writes,
+   * so those that git ignores are left out.
+   */
+  #aroundCode(file: string): FileOwner[] {
+    const folder = dirname(file);
+    const name = relative(this.project, folder);
+    // The workspace's inputs decide on the root's files, and the lock file stands for installed ones.
+    if (folder === this.root.folder || !isWithin(folder, this.project) || INSTALLED.test(name)) return [];
+    const owner = this.#ownerOf(file);
+    if (owner && owner.folder !== this.root.folder) return [owner];
+    if (this.members.some((it) => isWithin(it.folder, folder))) return this.#localAt(file);
+    if (!this.#codeFolders.has(folder)) {
+      const files = (asOf?: number) => this.memberFiles.below(folder, asOf);
+      this.#codeFolders.set(folder, { name: `${name}/`, folder, dependencies: [], reads: [], manifests: [], files });
+    }
+    return [this.#codeFolders.get(folder)!];
   }
 
   #isForeignFile(path: string, member: Linkable): boolean {
