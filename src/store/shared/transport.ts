@@ -1,12 +1,13 @@
 // One HTTP request, which states its body's length, and trusts the authorities that the system does.
 import { messageOf } from "../../core/error.ts";
-import { ignore } from "../../core/wait.ts";
+import { settlesWithin } from "../../core/wait.ts";
 import type { Bytes } from "./archive.ts";
 
 /** How Deno words HTTP/2's NO_ERROR and REFUSED_STREAM. */
 const UNHEARD = /not a result of an error|refused stream/;
 const MOST_TRIES = 8;
-const MOST_BYTES_IN_MEMORY_FOR_PROXY = 128 << 20;
+const MOST_SECONDS_FOR_ANSWER = 0.2;
+const MOST_BYTES_FOR_FETCH = 128 << 20;
 
 export interface LargeBody {
   readonly size: number;
@@ -27,7 +28,14 @@ let systemClient: Promise<Deno.HttpClient> | undefined;
 export async function send(url: URL, request: HttpRequest, tries = MOST_TRIES): Promise<Response> {
   const { body } = request;
   const isLarge = body && "chunks" in body;
-  if (isLarge && !mayUseProxy(url)) return await upload(url, request, body);
+  if (isLarge && !mayUseProxy(url)) {
+    try {
+      return await upload(url, request, body);
+    } catch (error) {
+      // In older versions of Deno only `fetch` takes more authorities.
+      if (request.signal.aborted || !/certificate|connection error/i.test(messageOf(error))) throw error;
+    }
+  }
   const client = await systemClient;
   try {
     return await fetch(url, { ...request, body: isLarge ? await forFetch(body) : body, client, redirect: "manual" });
@@ -60,23 +68,29 @@ function lastCause(error: unknown): string {
 /** `fetch` sends a stream without its length. `node:http` states it, but knows no proxy. */
 async function upload(url: URL, { method, headers, signal }: HttpRequest, body: LargeBody): Promise<Response> {
   const isSecure = url.protocol === "https:";
-  const { request } = isSecure ? await import("node:https") : await import("node:http");
+  const { Agent, request } = isSecure ? await import("node:https") : await import("node:http");
   const { Readable } = await import("node:stream");
   const ca = isSecure ? [...await authorities("default"), ...await authorities("system")] : undefined;
-  const outgoing = request(url, { method, headers: { ...headers, "content-length": body.size }, signal, ca });
+  const outgoing = request(url, {
+    method,
+    headers: { ...headers, "content-length": body.size },
+    signal,
+    ca,
+    agent: new Agent(),
+  });
   const source = Readable.from(body.chunks());
   try {
     return await new Promise((resolve, reject) => {
       outgoing.on("error", reject).on("response", (incoming) => {
         const { statusCode: status, headers } = incoming;
-        const answer = async () => {
-          const init = { status, headers: Object.entries(headers).map(([name, value]) => [name, `${value}`]) };
-          // The start of a refusal is enough to word it.
-          const start = status! >= 400 ? await incoming[Symbol.asyncIterator]().next().catch(ignore) : undefined;
-          return new Response(start?.value, init);
-        };
-        incoming.on("error", ignore);
-        answer().then(resolve, reject);
+        const init = { status, headers: Object.entries(headers).map(([name, value]) => [name, `${value}`]) };
+        const pieces: Bytes[] = [];
+        // The start of a refusal is enough to word it.
+        const heard = new Promise((done) => {
+          incoming.on("error", done).on("end", done).once("data", (piece) => done(pieces.push(piece)));
+        });
+        settlesWithin(heard, MOST_SECONDS_FOR_ANSWER)
+          .then(() => new Response(status! >= 400 ? pieces[0] : undefined, init)).then(resolve, reject);
       });
       source.on("error", reject).pipe(outgoing);
     });
@@ -95,7 +109,7 @@ function mayUseProxy({ protocol, hostname }: URL): boolean {
 
 async function forFetch(body: LargeBody): Promise<BodyInit> {
   const stream = ReadableStream.from(body.chunks());
-  return body.size <= MOST_BYTES_IN_MEMORY_FOR_PROXY ? await new Response(stream).bytes() : stream;
+  return body.size <= MOST_BYTES_FOR_FETCH ? await new Response(stream).bytes() : stream;
 }
 
 /** Certificates in PEM. A `DENO_TLS_CA_STORE` that leaves the system's out is obeyed. */
