@@ -16,6 +16,7 @@ const ON_DEMAND: Record<string, RegExp[]> = {
   cache: [/\/src\/files\//, /\/src\/store\/(?!shar)/, /\/src\/incremental\/(?!shar)/],
   "shared-cache": [/\/src\/store\/shared\//, /\/src\/incremental\/shar/, /\/modern-tar\//],
   workspace: [/\/src\/workspace\//],
+  stamp: [/\/src\/stamp\//],
   watch: [/\/src\/watch\//],
   toml: [/\/smol-toml\//],
   features: [/\/src\/(?!testing\/)/],

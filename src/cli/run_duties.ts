@@ -80,6 +80,7 @@ export async function runDuties(calls: readonly NamedDuty[], line: CommandLine):
     source,
     envFileVariables,
     projectFiles,
+    mayStamp: !choice && !watcher && !line.hooks,
     listeners: [...line.listeners ?? [], ...watcher ? [watcher.listener] : []],
     ...watcher?.options,
   };

@@ -9,10 +9,13 @@ export function addOwnOutput(path: string): void {
   outputs = undefined;
 }
 
+export function ownOutputs(): readonly Deno.FileInfo[] {
+  return outputs ??= paths.flatMap((path) => stat(path) ?? []).filter((it) => it.isFile && it.ino);
+}
+
 /** Whether duty's stdout, stderr or events go to `file`. */
 export function takesOwnOutput(file: string): boolean {
-  outputs ??= paths.flatMap((path) => stat(path) ?? []).filter((it) => it.isFile && it.ino);
-  const info = outputs.length > 0 ? stat(file) : undefined;
+  const info = ownOutputs().length > 0 ? stat(file) : undefined;
   // Under /dev, macOS gives the file's inode but not its device.
-  return outputs.some(({ ino, dev }) => ino === info?.ino && (dev === info.dev || Deno.build.os === "darwin"));
+  return ownOutputs().some(({ ino, dev }) => ino === info?.ino && (dev === info.dev || Deno.build.os === "darwin"));
 }

@@ -8,6 +8,7 @@ import type { Definition } from "../define/definition.ts";
 import { lineage, type Namespace } from "../define/namespace.ts";
 import { newTag } from "../process/marks.ts";
 import type { Reporter } from "../report/reporter.ts";
+import type { PlanStamp } from "../stamp/plan_stamp.ts";
 import { ExitCodes } from "./exit_codes.ts";
 import { FailureGroup, type Fault } from "./failure_group.ts";
 import type { CacheSession } from "../incremental/cache_session.ts";
@@ -15,7 +16,7 @@ import type { Journal, Listener } from "../journal/journal.ts";
 import { SkipReport } from "../journal/skip_report.ts";
 import { whyReport } from "../journal/why_report.ts";
 import type { Planner } from "../plan/plan.ts";
-import { hideSecretsOf, preflight, requireTerminal } from "./preflight.ts";
+import { checkCleaning, hideSecretsOf, preflight, requireTerminal } from "./preflight.ts";
 import type { InvocationOptions, Request } from "./request.ts";
 import type { PendingRun, Verdict } from "../incremental/verdict.ts";
 import { RunningServices } from "./running_services.ts";
@@ -53,6 +54,7 @@ export class Invocation implements RunServices {
   #incremental?: Promise<Incremental>;
   #cache?: CacheSession;
   #planned: ReadonlySet<Task> = new Set();
+  #stamp?: PlanStamp;
   #activity = 0;
   #hasStrayFailure = false;
   /** While `--watch` waits, the end of one service leaves the others up. */
@@ -105,6 +107,7 @@ export class Invocation implements RunServices {
       this.#failures.fail(error);
     }
     this.#skips.sumUp();
+    await this.#stamp?.close(this.journals);
     await this.#cache?.finishTransfers();
     await supervisor.close();
     this.exitCodes.look();
@@ -166,8 +169,12 @@ export class Invocation implements RunServices {
   }
 
   async checkCache(run: PendingRun): Promise<Verdict> {
+    const saved = this.#stamp?.savedBy(run.journal.task);
+    if (saved !== undefined) return { kind: "skip", skip: { outcome: "up-to-date", saved } };
     const { decide, cache } = await this.#loadCache();
-    return await decide(cache, run);
+    const verdict = await decide(cache, run);
+    if (verdict.kind !== "skip" || verdict.skip.outcome !== "up-to-date") this.#stamp?.abandon();
+    return verdict;
   }
 
   async announceService(task: Task): Promise<Disposable | undefined> {
@@ -207,7 +214,9 @@ export class Invocation implements RunServices {
     putBuildsBeforeServices(tasks);
     const { reporter, planner: { registry }, options: { yes } } = this;
     const flags = requests.map(({ flags }) => flags);
-    await preflight(tasks, flags, { configOf: this.#configOf, reporter, project: registry.folder, yes });
+    await preflight(tasks, flags, { configOf: this.#configOf, reporter, yes });
+    this.#stamp = await this.#openStamp(requests);
+    if (!this.#stamp?.holds) await checkCleaning(tasks, registry.folder);
     const given = [...flags, ...requests.map(({ config }) => config?.run ?? {})];
     if (!tasks.values().some((task) => runsUserCode(task, [this.#configOf(task).run, ...given]))) {
       this.shared.supervisor.expectNoUserCode();
@@ -215,6 +224,22 @@ export class Invocation implements RunServices {
     if (!this.#dedupes) return;
     const asked = Map.groupBy(requests, ({ task }) => task);
     this.posts.expect(new Map(tasks.values().map((task) => [task, asked.get(task)?.length ?? 1])));
+  }
+
+  async #openStamp(requests: readonly Request[]): Promise<PlanStamp | undefined> {
+    const { mayStamp, force, why, invokedFrom, source, projectFiles, envFileVariables, noDedupe } = this.options;
+    const tasks = this.#planned;
+    const isDry = requests.some(({ flags }) => flags.dry);
+    if (!mayStamp || force || why || isDry || !tasks.values().some(({ member }) => member)) return undefined;
+    const { PlanStamp } = await import("../stamp/plan_stamp.ts");
+    const options = [invokedFrom, source, projectFiles, envFileVariables, noDedupe];
+    return await PlanStamp.open({
+      registry: this.planner.registry,
+      requests,
+      tasks,
+      configOf: this.#configOf,
+      options,
+    });
   }
 
   async #runRequests(requests: readonly Request[]): Promise<void> {

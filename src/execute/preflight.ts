@@ -45,9 +45,9 @@ export function requireTerminal({ name }: Task, reporter: Reporter): void {
 export async function preflight(
   tasks: ReadonlySet<Task>,
   flags: readonly RunOptions[],
-  invocation: { configOf(task: Task): Config; reporter: Reporter; project: string; yes?: boolean },
+  invocation: { configOf(task: Task): Config; reporter: Reporter; yes?: boolean },
 ): Promise<void> {
-  const { configOf, reporter, project, yes } = invocation;
+  const { configOf, reporter, yes } = invocation;
   for (const task of tasks) hideSecretsOf(task, configOf(task), reporter);
   await reporter.prepare();
   for (const { fmt } of flags) await reporter.prepare(fmt);
@@ -56,6 +56,9 @@ export async function preflight(
     if (fmt !== undefined) await reporter.prepare(fmt).catch((error) => rethrowAbout(task.name, error));
     if (task.confirm !== undefined && !skipIf && !yes) requireTerminal(task, reporter);
   }
+}
+
+export async function checkCleaning(tasks: ReadonlySet<Task>, project: string): Promise<void> {
   if (tasks.values().some(({ duty }) => duty.options.clean)) {
     (await import("../incremental/cleaning.ts")).checkCleaning(tasks, project);
   }

@@ -32,6 +32,8 @@ export interface InvocationOptions {
   readonly signal?: AbortSignal;
   /** Hear what happens in each task run. */
   readonly listeners?: readonly Listener[];
+  /** Whether one stamp may stand for all the checks. Not if a workspace has been asked about its files already. */
+  readonly mayStamp?: boolean;
   readonly noDedupe?: boolean;
   readonly noSharedCache?: boolean;
   readonly jobs?: number;

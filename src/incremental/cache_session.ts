@@ -47,8 +47,9 @@ export class CacheSession {
     return this.#sharing;
   }
 
-  warn({ task }: Journal, message: string): void {
-    this.reporter.warn(`warning: ${task.name}: ${message}`);
+  warn(journal: Journal, message: string): void {
+    journal.add({ kind: "warning" });
+    this.reporter.warn(`warning: ${journal.task.name}: ${message}`);
   }
 
   /** State that cannot be written is worth a warning, and is no failure. */

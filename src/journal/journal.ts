@@ -31,6 +31,7 @@ export type RunEvent =
   | { readonly kind: "threw" }
   /** Why an incremental duty has to run. */
   | { readonly kind: "outdated"; readonly reason: string }
+  | { readonly kind: "warning" }
   /** More for `--why`. The words follow the duty's name. */
   | { readonly kind: "remark"; readonly words: string }
   | { readonly kind: "skip"; readonly options: ReportOptions } & Skip

@@ -101,6 +101,7 @@ export class FoundWorkspace implements Workspace {
   readonly askedScripts: Map<string, boolean> = new Map();
   readonly #reads: Set<FileOwner>;
   readonly #shared: SharedFiles;
+  readonly #given: unknown;
 
   private constructor(
     root: PackageFolder,
@@ -110,6 +111,7 @@ export class FoundWorkspace implements Workspace {
     loading: WorkspaceLoading,
   ) {
     this.folder = root.folder;
+    this.#given = [root, manager, options, loading.source];
     this.configFiles = [...MANIFEST_NAMES, ...OTHER_MANIFESTS, PNPM_WORKSPACE, YARN_CONFIG].map((name) =>
       resolve(root.folder, name)
     );
@@ -137,6 +139,13 @@ export class FoundWorkspace implements Workspace {
 
   get missingScripts(): readonly string[] {
     return [...this.askedScripts].filter(([, isFound]) => !isFound).map(([name]) => name);
+  }
+
+  outline(): string {
+    const foldersOf = (owners: readonly FileOwner[]) => owners.map(({ folder }) => folder);
+    const members = this.members.map((it) => [it.name, it.source, it.references, foldersOf(it.dependencies)]);
+    const listed = (_: string, value: unknown) => value instanceof Set || value instanceof Map ? [...value] : value;
+    return JSON.stringify([this.#given, foldersOf(this.reads), members], listed);
   }
 
   sharedFiles(): Promise<readonly string[]> {

@@ -1,9 +1,10 @@
 // Random workspaces, whose members reach each other in every way. After each edit, what duty leaves is what a build from
-// scratch would, and `--affected` has every member whose result differs. MODEL_STEPS and MODEL_SEED make it a long one.
+// scratch would, and `--affected` has every member whose result differs. Every other edit comes after a stamp.
+// MODEL_STEPS and MODEL_SEED make it a long one.
 import { assertEquals } from "@std/assert";
 import { ANY, Project, unixTest } from "../support/project.ts";
 import { Random } from "../support/random.ts";
-import { json } from "./monorepo.ts";
+import { json, untilStamped } from "./monorepo.ts";
 
 const STEPS_PER_PROJECT = 4;
 const PROJECTS = Math.ceil(Number(Deno.env.get("MODEL_STEPS") ?? 8) / STEPS_PER_PROJECT);
@@ -11,14 +12,12 @@ const FIRST_SEED = Number(Deno.env.get("MODEL_SEED") ?? 1);
 
 /** A build keeps the first line of its source. A bundle has all that the member can reach, as its `reads` say. */
 const DUTYFILE = `import { workspace } from "@x/duty";
-  const read = Deno.readTextFileSync;
   export default workspace(({ manifest: { kind, reads } }) => ({
-    build: kind !== "plain" && duty({ pre: ["^build"], inputs: ["src"], outputs: ["dist"] }, (ctx) =>
-      Deno.writeTextFileSync(ctx.path("dist"), "built " + read(ctx.path("src")).split("\\n")[0])),
-    bundle: duty({ pre: ["^build"], inputs: ["src"], outputs: ["out"] }, (ctx) =>
-      Deno.writeTextFileSync(ctx.path("out"), json(reads.map((path) => read(path))))),
-  }));
-  const json = JSON.stringify;`;
+    build: kind !== "plain" &&
+      duty({ pre: ["^build"], inputs: ["src"], outputs: ["dist"] }, 'printf "built %s" "$(head -n 1 src)" > dist'),
+    bundle: duty({ pre: ["^build"], inputs: ["src"], outputs: ["out"] },
+      sh\`(cd ../..; for file in \${reads}; do cat $file; printf "|"; done) > out\`),
+  }));`;
 
 const EXPORTS = { compiled: "./dist", mixed: { types: "./dist", default: "./src" }, open: undefined, plain: "./src" };
 const SPELLINGS = [
@@ -70,12 +69,14 @@ for (let seed = FIRST_SEED; seed < FIRST_SEED + PROJECTS; seed++) {
     await project.setUp(`git init -q; ${commit}`);
     const fromScratch = (path) =>
       path.endsWith("dist") ? `built ${project.read(path.replace("dist", "src")).split("\n")[0]}` : project.read(path);
-    const bundles = () => members.map(({ reads }) => json(reads.map(fromScratch)));
+    const bundles = () => members.map(({ reads }) => reads.map((path) => `${fromScratch(path)}|`).join(""));
     await project.expect("bundle", { stdout: ANY });
     for (let step = 1; step <= STEPS_PER_PROJECT; step++) {
       const path = random.pick(["vendor/src", ...members.slice(0, 4).map(({ name }) => `p/${name}/src`)]);
+      const isStamped = step % 2 === 0;
+      if (isStamped) await untilStamped(project, "bundle");
       project.write(path, random.below(3) ? `${project.read(path)}\nbody ${step}` : `head ${step}`);
-      await project.expect("--affected=HEAD bundle", { stdout: ANY, stderr: ANY });
+      await project.expect(isStamped ? "bundle" : "--affected=HEAD bundle", { stdout: ANY, stderr: ANY });
       assertEquals(members.map(({ name }) => project.read(`p/${name}/out`)), bundles(), `after an edit of ${path}`);
     }
   }, ["git"]);

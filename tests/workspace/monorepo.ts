@@ -1,3 +1,4 @@
+import { assert } from "@std/assert";
 import { assertOutcome, Project } from "../support/project.ts";
 
 export const json = JSON.stringify;
@@ -70,4 +71,17 @@ export class Monorepo extends Project {
     await repository.git("init -qb main", "add -A", "commit -qm start", "switch -qc feature");
     return repository;
   }
+}
+
+/** Repeats a run with nothing to do until one stamp answers for it. Only a real check touches the duties' records. */
+export async function untilStamped(project, args, options?) {
+  const folder = project.path(".duty/v1/duties");
+  const times = () => [...Deno.readDirSync(folder)].map(({ name }) => +Deno.statSync(`${folder}/${name}`).mtime).join();
+  for (let tries = 0; tries < 30; tries++) {
+    const before = times();
+    const outcome = await project.run(args, options);
+    assert(outcome.code === 0, outcome.stderr);
+    if (times() === before) return outcome;
+  }
+  throw new Error("no stamp was ever used");
 }

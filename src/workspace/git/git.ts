@@ -18,8 +18,23 @@ export class GitFailure extends DutyError {
   }
 }
 
+export interface GitAnswer {
+  readonly cwd: string;
+  readonly args: readonly string[];
+  readonly output: Promise<Uint8Array<ArrayBuffer>>;
+}
+
+/** They hear of each call. */
+export const gitListeners: Set<(answer: GitAnswer) => void> = new Set();
+
 /** What git prints, as bytes. Throws a `GitFailure`. */
-export async function gitBytes(cwd: string, args: readonly string[], input?: string): Promise<Uint8Array> {
+export function gitBytes(cwd: string, args: readonly string[], input?: string): GitAnswer["output"] {
+  const output = ask(cwd, args, input);
+  for (const listener of gitListeners) listener({ cwd, args, output });
+  return output;
+}
+
+async function ask(cwd: string, args: readonly string[], input?: string): GitAnswer["output"] {
   const options = commandOptions(cwd, args, input === undefined ? "null" : "piped");
   const { code, stdout, stderr } = await Promise.try(() => {
     const child = new Deno.Command("git", options).spawn();
