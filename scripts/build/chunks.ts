@@ -18,6 +18,7 @@ const ON_DEMAND: Record<string, RegExp[]> = {
   workspace: [/\/src\/workspace\//],
   stamp: [/\/src\/stamp\//],
   watch: [/\/src\/watch\//],
+  audit: [/\/src\/audit\//],
   toml: [/\/smol-toml\//],
   features: [/\/src\/(?!testing\/)/],
 };

@@ -73,6 +73,7 @@ export async function runDuties(calls: readonly NamedDuty[], line: CommandLine):
       inOrder: !options.parallel,
     })
     : undefined;
+  const auditor = options.audit ? await (await import("../audit/audit.ts")).Audit.open(requests, line) : undefined;
   const setup = {
     ...options,
     configOf,
@@ -81,13 +82,15 @@ export async function runDuties(calls: readonly NamedDuty[], line: CommandLine):
     envFileVariables,
     projectFiles,
     mayStamp: !choice && !watcher && !line.hooks,
-    listeners: [...line.listeners ?? [], ...watcher ? [watcher.listener] : []],
+    auditor,
+    listeners: [...line.listeners ?? [], ...[watcher, auditor].flatMap((it) => it?.listener ?? [])],
     ...watcher?.options,
   };
   const invocation = new Invocation(planner, setup, reporter);
   catchStrays(invocation);
   watcher?.obey(invocation);
-  const faults = await invocation.execute(requests, watcher?.onlyJobsLeft);
+  let faults = await invocation.execute(requests, watcher?.onlyJobsLeft);
+  if (auditor) faults = [...faults, ...await auditor.conclude(faults, fmt)];
   for (const { error, duty } of faults) reporter.error(error, duty);
   if (options.keepGoing) summarise(faults, reporter);
   if (options.timings) {

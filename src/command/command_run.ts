@@ -162,7 +162,8 @@ export class CommandRun {
   async #start(router: OutputRouter): Promise<RunningProcess> {
     const { options, target: { action } } = this;
     const spec = { ...specOf(this.target, options, this.origin, this.wiring), onOutput: router.take.bind(router) };
-    if (typeof action !== "function") return (options.runner ?? new LocalRunner()).start({ ...spec, command: action });
+    const runner = this.origin.supervisor.tracer?.runnerFor(this.target, options, this.origin.tag) ?? options.runner;
+    if (typeof action !== "function") return (runner ?? new LocalRunner()).start({ ...spec, command: action });
     const { startFunction } = await import("./functions/in_process.ts");
     return startFunction(action, spec, options, this.origin);
   }

@@ -3,10 +3,18 @@ import { after, onAbort } from "../core/wait.ts";
 import { Interrupts } from "../signals/interrupts.ts";
 import { declareNoUserCode, isProgram } from "../signals/receiver.ts";
 import type { Reporter } from "../report/reporter.ts";
+import type { Runner } from "../process/runner.ts";
+import type { ResolvedCommand } from "./command.ts";
+import type { RunOptions } from "./options.ts";
 import { Pending } from "./pending.ts";
 
 /** After a signal, a longer wait than this needs explaining. */
 const HINT_SECONDS = 2;
+
+/** Hears of each command that is about to start. It may give a runner that follows it. */
+export interface Tracer {
+  runnerFor(target: ResolvedCommand, options: RunOptions, tag: string): Runner | undefined;
+}
 
 /** Watches over all the commands of one invocation: it hears the signals, and ends what is left. */
 export class Supervisor {
@@ -25,6 +33,7 @@ export class Supervisor {
     readonly reporter: Reporter,
     /** Fails the whole invocation. */
     readonly fail: (error: unknown) => void,
+    readonly tracer?: Tracer,
   ) {
     onAbort(this.interrupts.first, (reason) => {
       reporter.interrupted();

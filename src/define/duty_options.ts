@@ -56,4 +56,5 @@ export const DUTY_OPTIONS: Readonly<Record<keyof DutyOptions, is.Shape>> = {
   clean: is.BOOLEAN,
   restore: is.BOOLEAN,
   portable: is.BOOLEAN,
+  auditIgnore: is.listOf("a list of globs", is.STRING.test),
 };

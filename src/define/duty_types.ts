@@ -85,4 +85,6 @@ export interface DutyOptions<P extends Params = Params, Own = unknown> extends R
   restore?: boolean;
   /** Lets the shared cache give its result to another system or architecture. */
   portable?: boolean;
+  /** Globs of files that `--audit` says nothing about. */
+  auditIgnore?: readonly string[];
 }

@@ -67,7 +67,8 @@ export class Invocation implements RunServices {
   ) {
     const { invokedFrom, yes, jobs = navigator.hardwareConcurrency, keepGoing = false } = options;
     this.#dedupes = options.configOf(planner.registry.root).tasks.dedupe && !options.noDedupe;
-    this.shared = { supervisor: new Supervisor(reporter, (error) => this.fail(error)), invokedFrom, yes };
+    const supervisor = new Supervisor(reporter, (error) => this.fail(error), options.auditor);
+    this.shared = { supervisor, invokedFrom, yes };
     this.#jobs = jobs;
     this.#slots = new Semaphore(jobs);
     this.#skips = new SkipReport(reporter);
@@ -172,6 +173,7 @@ export class Invocation implements RunServices {
     const saved = this.#stamp?.savedBy(run.journal.task);
     if (saved !== undefined) return { kind: "skip", skip: { outcome: "up-to-date", saved } };
     const { decide, cache } = await this.#loadCache();
+    if (this.options.auditor) await this.options.auditor.describe(cache, run);
     const verdict = await decide(cache, run);
     if (verdict.kind !== "skip" || verdict.skip.outcome !== "up-to-date") this.#stamp?.abandon();
     return verdict;

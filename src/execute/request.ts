@@ -1,7 +1,10 @@
 // What an invocation is asked to do.
 import type { RunOptions } from "../command/options.ts";
+import type { Tracer } from "../command/supervisor.ts";
 import type { Config } from "../context/context.ts";
 import type { Namespace } from "../define/namespace.ts";
+import type { CacheSession } from "../incremental/cache_session.ts";
+import type { PendingRun } from "../incremental/verdict.ts";
 import type { Listener } from "../journal/journal.ts";
 import type { Task, TaskFiles } from "../plan/task.ts";
 
@@ -13,6 +16,12 @@ export interface Request {
   readonly config?: Config;
   /** Set where a caller's `run()` waits for its return value. */
   readonly needsValue?: boolean;
+}
+
+/** What `--audit` has to be told. */
+export interface Auditor extends Tracer {
+  /** Comes before the check of each incremental duty. */
+  describe(cache: CacheSession, run: PendingRun): Promise<void>;
 }
 
 export interface InvocationOptions {
@@ -34,6 +43,7 @@ export interface InvocationOptions {
   readonly listeners?: readonly Listener[];
   /** Whether one stamp may stand for all the checks. Not if a workspace has been asked about its files already. */
   readonly mayStamp?: boolean;
+  readonly auditor?: Auditor;
   readonly noDedupe?: boolean;
   readonly noSharedCache?: boolean;
   readonly jobs?: number;

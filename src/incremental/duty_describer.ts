@@ -15,7 +15,7 @@ import type { PendingRun } from "./verdict.ts";
 import type { Task } from "../plan/task.ts";
 import { type Code, CodeFacts } from "./code_facts.ts";
 import { DiscoveredFacts } from "./discovered_facts.ts";
-import { envFactsOf } from "./env_facts.ts";
+import { envFactsOf, envFilesOf } from "./env_facts.ts";
 import { InputSources } from "./input_sources.ts";
 import { MemberFiles } from "./member_files.ts";
 import type { Outcome, Outcomes } from "./outcomes.ts";
@@ -25,6 +25,8 @@ import { globsIn, globsOf } from "./task_globs.ts";
 import { impliedInputsOf } from "./js_tools/implied_inputs.ts";
 
 const IMPLIED = "what its tools read";
+/** Those that duty has read count by their variables. */
+const ENV_FILE = /\.env\b[^\\/]*$/;
 
 /** Describes task runs in the cache's terms. */
 export class DutyDescriber {
@@ -69,6 +71,11 @@ export class DutyDescriber {
       },
       passedOn: () =>
         member ? { ...this.#memberFiles.manifestsOf(member), ...envFactsOf(member, this.cache.root, task) } : {},
+      filesBehind: () => ({
+        facts: [...code.paths, ...this.setup.projectFiles?.filter((path) => ENV_FILE.test(path)) ?? []],
+        passedOn: (member ? [...member.manifests, ...envFilesOf(member, this.cache.root, task)] : [])
+          .map((path) => join(this.cache.root, path)),
+      }),
       groups: { ...member && this.#memberFiles.groupsOf(member, trusted), ...this.#impliedGroupOf(task) },
       upstream: before.map((run) => ({ name: run.task.name, result: this.#resultOf(run) })).sort(byName),
       tracesCauses: member !== undefined,
@@ -124,13 +131,14 @@ export class DutyDescriber {
     return [...manifests, ...this.setup.projectFiles ?? [], ...code];
   }
 
-  #codeOf(task: Task, { runner, watchers }: RunOptions): Pick<Code, "facts" | "doubt"> {
+  #codeOf(task: Task, { runner, watchers }: RunOptions): Code {
     const inheritsCode = watchers?.length || (runner && idOf(runner) === undefined);
     const recipe = inheritsCode ? undefined : recipeOf(task);
-    if (recipe !== undefined) return { facts: { "its commands": this.#taskFacts.digest(recipe) } };
+    if (recipe !== undefined) return { facts: { "its commands": this.#taskFacts.digest(recipe) }, paths: new Set() };
     const dutyfiles = this.#dutyfilesOf(task).map((url) => this.#code.of(url));
     const facts = Object.assign({}, ...dutyfiles.map(({ facts }) => facts));
-    return { facts, doubt: dutyfiles.find(({ doubt }) => doubt)?.doubt };
+    const paths = dutyfiles.map(({ paths }) => paths).reduce((all, more) => all.union(more));
+    return { facts, paths, doubt: dutyfiles.find(({ doubt }) => doubt)?.doubt };
   }
 
   #dutyfilesOf({ member }: Task): string[] {

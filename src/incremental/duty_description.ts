@@ -19,6 +19,8 @@ export interface DutyDescription extends OutputRules {
   readonly facts: Facts;
   /** Facts that the duties after it depend on too. They are asked for again after a run. */
   passedOn(): Facts;
+  /** The absolute paths of the files that `facts` and `passedOn` are digests of. */
+  filesBehind(): { readonly facts: readonly string[]; readonly passedOn: readonly string[] };
   /** Files that other duties depend on too. Each list makes one fact, with the name that it has here. */
   readonly groups: Readonly<Record<string, Groups>>;
   /** The incremental duties that came before it. */

@@ -8,8 +8,12 @@ import { globsIn, globsOf } from "./task_globs.ts";
 
 /** The env files of a member, but for those that the `inputs` or `outputs` of its `task` have or exclude. */
 export function envFactsOf(member: Member, project: string, task?: Task): Facts {
-  const paths = member.envFiles().filter((path) => !task || !isNamedBy(task, join(project, path)));
+  const paths = envFilesOf(member, project, task);
   return Object.fromEntries(paths.map((path) => [`env file ${path}`, hashText(readOrEmpty(join(project, path)))]));
+}
+
+export function envFilesOf(member: Member, project: string, task?: Task): string[] {
+  return member.envFiles().filter((path) => !task || !isNamedBy(task, join(project, path)));
 }
 
 function isNamedBy(task: Task, file: string): boolean {

@@ -4,6 +4,7 @@ import type { EffectiveSettings } from "../plan/effective_settings.ts";
 import type { Task } from "../plan/task.ts";
 import type { RunTag } from "../process/marks.ts";
 import type { ReportOptions } from "../report/report.ts";
+import type { AuditResult } from "./events/event_types.ts";
 
 /** `pre` includes `skipIf`, and `body` the check of the cache and the clean-ups. */
 export type Phase = "pre" | "body" | "post";
@@ -32,6 +33,8 @@ export type RunEvent =
   /** Why an incremental duty has to run. */
   | { readonly kind: "outdated"; readonly reason: string }
   | { readonly kind: "warning" }
+  /** What `--audit` has made of the run. It comes when all runs have ended. */
+  | { readonly kind: "audit"; readonly result: AuditResult }
   /** More for `--why`. The words follow the duty's name. */
   | { readonly kind: "remark"; readonly words: string }
   | { readonly kind: "skip"; readonly options: ReportOptions } & Skip

@@ -26,6 +26,7 @@ export interface Options {
   keepGoing?: boolean;
   noDedupe?: boolean;
   force?: boolean;
+  audit?: boolean;
   noSharedCache?: boolean;
   filters?: string[];
   affected?: string;

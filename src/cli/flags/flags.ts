@@ -59,6 +59,7 @@ export const FLAG_GROUPS: Readonly<Record<string, readonly Flag[]>> = {
     flag("keep-going", "After a failure, finish what can finish.", { keepGoing: true }),
     flag("no-dedupe", "Run a duty each time that it is needed.", { noDedupe: true }),
     flag("force", "Run duties that are up to date.", { force: true }),
+    flag("audit", "Run them, and check their inputs and outputs.", { audit: true, force: true }),
     flag("no-shared-cache", "Neither read nor write the shared cache.", { noSharedCache: true }),
     flag("why", "Say why each incremental duty runs.", { why: true }),
     flag("watch", "Run again when files change.", { watch: true }, { phase: "delegate" }),

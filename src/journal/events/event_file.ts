@@ -7,7 +7,7 @@ import type { Task } from "../../plan/task.ts";
 import { SECRETS } from "../../report/secrets.ts";
 import { spanOf } from "../conclusions.ts";
 import type { Journal, Listener, RunEvent } from "../journal.ts";
-import type { DutyEvent } from "./event_types.ts";
+import type { AuditResult, DutyEvent } from "./event_types.ts";
 
 const MOST_LINES = 200;
 const MOST_CHARACTERS = 16_384;
@@ -93,6 +93,7 @@ function lineFor(journal: Journal, event: RunEvent, output: OutputTail | undefin
     const tail = output?.(MOST_LINES, MOST_CHARACTERS) ?? "";
     return { event: "command", duty, run, command, title, code, seconds: rounded(seconds), outcome, output: tail };
   }
+  if (event.kind === "audit") return { event: "audit", duty, run, ...masked(event.result) as AuditResult };
   if (event.kind !== "ended") return undefined;
   const { start = 0, end = 0 } = spanOf(journal) ?? {};
   const why = event.why ?? journal.last("outdated")?.reason;

@@ -1,5 +1,5 @@
 /** One line of the file that `--events` writes. Later versions of duty may add events and fields. */
-export type DutyEvent = StartEvent | DutyStartEvent | CommandEvent | DoneEvent | EndEvent;
+export type DutyEvent = StartEvent | DutyStartEvent | CommandEvent | DoneEvent | AuditEvent | EndEvent;
 
 /** What every event has. */
 export interface EventBase {
@@ -65,6 +65,44 @@ export interface DoneEvent extends EventOfDuty {
   readonly why?: string;
   /** The cache that it was restored from. */
   readonly source?: "local" | "shared";
+}
+
+/** Something that is wrong with a duty's declarations. */
+export interface AuditFinding {
+  /** What the duty does without saying so. */
+  readonly kind: "reads" | "writes" | "remembers" | "races";
+  /** The files, relative to the project. */
+  readonly files: readonly string[];
+  /** The options that put it right. */
+  readonly add: AuditAdvice;
+}
+
+/** What to add to a duty's options. Each list goes at the end of the one that is there. */
+export interface AuditAdvice {
+  /** Globs. */
+  readonly inputs?: readonly string[];
+  /** Globs. */
+  readonly outputs?: readonly string[];
+  /** Names of steps. */
+  readonly pre?: readonly string[];
+  /** Given where the files lie outside the duty's folder. */
+  readonly restore?: false;
+}
+
+/** What `--audit` has made of a duty. Its declarations hold if it has no `proposal`, and both lists are empty. */
+export interface AuditResult {
+  /** Any of these fails the run. */
+  readonly findings: readonly AuditFinding[];
+  /** Why there may be more to find, in words. */
+  readonly unseen: readonly string[];
+  /** For a duty without `inputs`, in place of findings. */
+  readonly proposal?: AuditAdvice;
+}
+
+/** Under `--audit`, there is one for each duty when all have ended. */
+export interface AuditEvent extends EventOfDuty, AuditResult {
+  /** Its kind. */
+  readonly event: "audit";
 }
 
 /** The last event of a run. */
