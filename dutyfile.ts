@@ -1,5 +1,6 @@
 import { duty, parallel, param, tools } from "./mod.ts";
 import { compile as compileBinaries, TARGETS } from "./scripts/compile.ts";
+import { writeBuiltPart, writeTarball } from "./scripts/npm/pack.ts";
 import { drawPicture } from "./scripts/picture.ts";
 
 const { deno } = tools;
@@ -61,6 +62,22 @@ export const compile = duty({
   if (!from) await build.run({ out: `${out}/package` });
   await compileBinaries(ctx, from || `${out}/package`, target, out);
 });
+
+export const pack = duty({
+  description: "Write the npm package's tarball.",
+  params: {
+    out: param.string({ default: "dist", help: "The folder to put it in." }),
+    from: param.string({ default: "", help: "A release that is built already." }),
+  },
+}, async (_ctx, { out, from }) => {
+  if (!from) await build.run();
+  console.log(await writeTarball(from || RELEASE, out));
+});
+
+export const prepare = duty(
+  { description: "Make this folder the npm package, as an install from git does.", pre: [build] },
+  () => writeBuiltPart(RELEASE, "dist/npm"),
+);
 
 export const bench = duty({
   description: "Time duty beside other task runners.",

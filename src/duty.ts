@@ -60,6 +60,11 @@ export function duty<P extends Params = Record<never, never>>(
   command: Program,
   ...more: Program[]
 ): Duty<Given<P>, void>;
+/** Declares a duty that runs a list of commands, as in `duty({}, ...commands)`. */
+export function duty<P extends Params = Record<never, never>>(
+  descriptionOrOptions: string | DutyOptions<P>,
+  ...commands: Program[]
+): Duty<Given<P>, void>;
 export function duty(first: unknown, ...rest: unknown[]): unknown {
   if (typeof first === "function") {
     const mistake = "what follows the function in duty() is ignored. Options come first: duty({ … }, (ctx) => …)";

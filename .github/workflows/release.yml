@@ -38,6 +38,7 @@ jobs:
       - name: Check that the tag is the version
         run: test "$(deno run -A cli.ts --version)" = "duty ${GITHUB_REF_NAME#v}"
       - run: deno task duty compile
+      - run: deno task duty pack from=dist/package
       - name: Tell the installer its release
         run: |
           url=$GITHUB_SERVER_URL/$GITHUB_REPOSITORY/releases/download/$GITHUB_REF_NAME
@@ -47,6 +48,7 @@ jobs:
           name: release
           path: |
             dist/duty-*
+            dist/*.tgz
             dist/SHA256SUMS
             dist/install.sh
 
@@ -71,8 +73,13 @@ jobs:
         run: 7z x -odist/bin dist/duty-x86_64-pc-windows-msvc.zip
       - name: Run a typed dutyfile, without Deno
         run: dist/bin/duty -r tests/smoke smoke count=2 | grep -x 'passed 2'
+      - name: Run it through the npm package
+        run: |
+          npm install -g --prefix dist/global --ignore-scripts ./dist/*.tgz
+          PATH=$PWD/dist/global/bin:$PWD/dist/global:$PATH
+          duty -r tests/smoke smoke count=2 | grep -x 'passed 2'
 
-  # This job and the next do not depend on each other, so the binaries are released whatever JSR answers.
+  # The last three jobs do not depend on each other, so the binaries are released whatever a registry answers.
   binaries:
     needs: [test, std, smoke]
     runs-on: ubuntu-latest
@@ -108,3 +115,23 @@ jobs:
             cd dist/package
             deno publish
           fi
+
+  npm:
+    needs: [test, std, smoke]
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/download-artifact@v4
+        with:
+          name: release
+          path: dist
+      - name: Publish, unless the name is still the placeholder
+        run: |
+          if [ "$(jq -r .name deno.json)" = "@x/duty" ]; then
+            echo "::warning file=deno.json::Not published to npm. Put your own scope in name"
+          else
+            npm config set "$(npm config get registry | sed 's/^https://'):_authToken=$NPM_TOKEN"
+            npm publish --access public ./dist/*.tgz
+          fi
+        env:
+          NPM_TOKEN: ${{ secrets.NPM_TOKEN }}

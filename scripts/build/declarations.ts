@@ -23,7 +23,8 @@ export async function declarationsOf(root: string, entries: readonly string[]): 
     const files = output.filter((item) => item.type === "chunk").map(({ fileName, isEntry, code }) => {
       const doc = isEntry ? moduleDocOf(join(root, fileName.replace(".d.ts", ".ts"))) : "";
       // Deno takes a specifier as it is written, where tsc would look for the declarations beside a script.
-      return [fileName, doc + code.replace(/(?<=from "\..*)\.js"/g, '.d.ts"')] as const;
+      // tsc accepts such a name only after `import type`.
+      return [fileName, doc + code.replace(/^import (.* from "\..*)\.js"/gm, 'import type $1.d.ts"')] as const;
     });
     return new Map(files);
   } finally {

@@ -1,5 +1,6 @@
 import { VERSION } from "../core/meta.ts";
 import type { Executor } from "../execute/executor.ts";
+import { followParent } from "../runtime/parent.ts";
 import { dieOfCtrlC } from "../signals/die_of_ctrl_c.ts";
 import { Program } from "./program.ts";
 
@@ -32,6 +33,7 @@ export async function main(options: MainOptions = {}): Promise<never> {
   Error.stackTraceLimit = Math.max(Error.stackTraceLimit, 30); // Our own frames are left out, and use up the usual 10.
   const { exit } = Deno; // Taken now, because a run replaces it to let clean-ups finish.
   try {
+    followParent();
     const code = await new Program({ name, version, duties, executor }, args).run();
     dieOfCtrlC(code);
     return exit(code);

@@ -8,7 +8,6 @@ import type { RunningProgram, WarningSink } from "./hand_over.ts";
 import { scanImports } from "./imports.ts";
 import { leadsToThisLibrary } from "./library.ts";
 import { handedOver } from "./own_command.ts";
-import { followParent } from "./parent.ts";
 
 /**
  * Returns if this process is to load the dutyfiles. Otherwise a `deno` does the whole run, and this throws its `Exit`.
@@ -19,7 +18,6 @@ export async function handOverIfNeeded(
   program: RunningProgram,
   reporter: WarningSink,
 ): Promise<void> {
-  followParent();
   const earlier = handedOver();
   if (earlier && (earlier.knowsMembers || members.length === 0)) return;
   const imports = scanAll(members.length > 0 ? members : [dutyfile]);

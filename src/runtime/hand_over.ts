@@ -4,7 +4,8 @@ import { which } from "../process/which.ts";
 import { Relay } from "../signals/relay.ts";
 import { canLoad, type Imports } from "./can_load.ts";
 import { checkDenoVersion } from "./deno_version.ts";
-import { importMapFor, projectOf } from "./import_map.ts";
+import { configsAbove, DENO_CONFIGS, importMapFor, projectOf } from "./import_map.ts";
+import { launched } from "./launched.ts";
 import { LIBRARY_NAMES } from "./library.ts";
 import { needsOwnNodeModules, type Scope, scopesOf } from "./member_imports.ts";
 import { HANDED_OVER, type HandedOver, handedOver, ownCommand } from "./own_command.ts";
@@ -51,9 +52,18 @@ export async function handOver(
   const map = await cachedJson(importMapWith(library, project, scopes));
   goBackTo(program.start);
   const script = startScript(library, program, { command: ownCommand(), knowsMembers: members.length > 0 });
+  flags.push(...lockFlags(dirname(dutyfile)));
   // Only `deno eval` finds all of a project's config, package.json too, from its folder and not from a script's.
   const command = [deno, "eval", "--quiet", ...flags, "--import-map", map, script, "--", ...program.args];
   return await new Relay().run(command, asParent(), dirname(dutyfile));
+}
+
+/** The npm package makes no lock file. One that its launcher has not seen is left to Deno, whose versions it pins. */
+function lockFlags(folder: string): string[] {
+  const launch = launched();
+  if (!launch) return [];
+  if (launch.config === configsAbove(folder, DENO_CONFIGS)[0]) return [launch.lockFlag];
+  return configsAbove(folder, ["deno.lock"]).length > 0 ? [] : ["--no-lock"];
 }
 
 /** The project's import map with further `scopes`, in which every name of duty leads to `library`. */

@@ -1,3 +1,5 @@
+import { launched } from "./launched.ts";
+
 /** What a `deno` that was handed a run is told about it. Not in a variable, which its commands would inherit. */
 export interface HandedOver {
   /** How the first process was started. */
@@ -15,5 +17,5 @@ export function handedOver(): HandedOver | undefined {
 /** The words that start this same program again, before its arguments. */
 export function ownCommand(): string[] {
   if (Deno.build.standalone) return [Deno.execPath()];
-  return [...handedOver()?.command ?? [Deno.execPath(), "run", "-A", Deno.mainModule]];
+  return [...(handedOver() ?? launched())?.command ?? [Deno.execPath(), "run", "-A", Deno.mainModule]];
 }

@@ -20,7 +20,7 @@ Deno.test("what works without a dutyfile", async () => {
 
 Deno.test("--init writes a working dutyfile, and never overwrites one", async () => {
   await using project = new Project();
-  await project.expect("--init", { stdout: /"duty": "deno run -A jsr:@x\/duty"\n$/ });
+  await project.expect("--init", { stdout: /^Wrote dutyfile.ts. Try: duty hello\n/ });
   await project.expect("all hello you", { stdout: /^Hello, world\r?\n✓ Greeting\nHello, you\r?\n✓ Greeting\n$/ });
   project.write("dutyfile.ts", "mine");
   await project.expect("--init", refused("dutyfile.ts already exists"));

@@ -1,6 +1,6 @@
 import { assert, assertEquals, assertMatch, assertNotMatch } from "@std/assert";
 import { join } from "@std/path";
-import { ANY, assertOutcome, DENO, Project, refused, TESTED, unixTest } from "../support/project.ts";
+import { ANY, assertOutcome, DENO, Project, refused, ROOT, TESTED, unixTest } from "../support/project.ts";
 
 const json = JSON.stringify;
 
@@ -26,20 +26,25 @@ unixTest("--init wraps npm's scripts, which keep their hooks and get the words a
     "package.json": json({ scripts }),
     "log.js": 'require("fs").appendFileSync("log", process.argv.slice(2).join("|") + "\\n");',
   });
-  assertMatch(project.advice, /tsconfig.json[^]*"exclude": \["dutyfile.ts"\][^]*deno.enablePaths/);
+  assertMatch(project.advice, /tsconfig.json[^]*"exclude": \["dutyfile.ts"\]/);
   assertEquals(await namesIn(project), ["test"]);
   await project.expect(["test", "--", "--flag", "a b"], { stdout: /^✓ npm run test/ });
   assertEquals(project.log, ["before", "--flag|a b"]);
 }, ["npm"]);
 
-Deno.test("--init advises a script for duty, unless the project has one", async () => {
-  for (
-    const [manifest, key, launcher] of [["package.json", "scripts", "npm run"], ["deno.json", "tasks", "deno task"]]
-  ) {
-    await using without = await initialised({ [manifest]: "{}" });
-    assertMatch(without.advice, new RegExp(`"${launcher} duty", add this line to "${key}" in ${manifest}`));
-    await using having = await initialised({ [manifest]: json({ [key]: { duty: "duty" } }) });
-    assertNotMatch(having.advice, /add this line/);
+Deno.test("--init leads to no registry while duty is on none, and the types that it points to work", async () => {
+  await using project = await initialised({});
+  assertNotMatch(project.advice + project.read("dutyfile.ts"), /jsr:/);
+  if (TESTED === ROOT) return assertMatch(project.advice, /add duty's npm package/);
+  project.write("deno.json", `{ "imports": { ${project.advice.trim().split("\n").at(-1)} } }`);
+  assertOutcome(await project.spawn([DENO, "check", "-q", "dutyfile.ts"]).done, {});
+});
+
+Deno.test("--init tells a project that depends on duty how its package manager starts that", async () => {
+  const manifest = json({ devDependencies: { "@x/duty": "*" } });
+  for (const [lock, command] of [["package-lock.json", "npx --no-install duty"], ["pnpm-lock.yaml", "pnpm duty"]]) {
+    await using project = await initialised({ "package.json": manifest, [lock]: "" });
+    assertEquals(project.advice, `Wrote dutyfile.ts. Try: ${command} hello\n`);
   }
 });
 

@@ -160,7 +160,7 @@ export async function copyRelease(folder) {
 /** The working tree as a git repository of its own, so that changes that are not committed yet are tested too. */
 export async function copyOfCheckout() {
   const copy = new Project();
-  for (const name of [...config.publish.include, "scripts"]) {
+  for (const name of [...config.publish.include, "scripts", "package.json", "dutyfile.ts", ".gitignore"]) {
     cpSync(join(ROOT, name), copy.path(name), { recursive: true });
   }
   for (const args of [["init", "-q"], ["add", "-A"], ["commit", "-qm", "copy"]]) {

@@ -1,12 +1,8 @@
 // Members, edges and scripts, held against the real package managers. Each installs once, and needs no registry for it.
 import { assert, assertEquals, assertMatch } from "@std/assert";
-import { installFromNpm } from "../../scripts/npm_tools.ts";
+import { MANAGER_ENV as env, managerCommand } from "../support/managers.ts";
 import { ANY, assertOutcome, Project, unixTest } from "../support/project.ts";
 import { json } from "./monorepo.ts";
-
-const BUN = `@oven/bun-${Deno.build.os}-${Deno.build.arch === "x86_64" ? "x64" : "aarch64"}`;
-const VERSIONS = { pnpm: "10.34.10", yarn: "1.22.22", "@yarnpkg/cli-dist": "4.18.1", [BUN]: "1.5.0" };
-const env = { YARN_ENABLE_TELEMETRY: "0", YARN_ENABLE_IMMUTABLE_INSTALLS: "0", DO_NOT_TRACK: "1" };
 
 const DUTYFILE = `import { workspace } from "@x/duty";
   export default workspace((pkg) => {
@@ -30,7 +26,6 @@ const MANAGERS = {
     setting: [".npmrc", "ignore-scripts=true\nnode-options=--no-warnings"],
   },
   pnpm: {
-    program: (modules) => ["node", `${modules}/pnpm/bin/pnpm.cjs`],
     links: { a: "catalog:", second: "workspace:b@*", third: "workspace:../c", fourth: "1.0.0", fifth: "link:../e" },
     files: {
       "pnpm-workspace.yaml":
@@ -44,14 +39,12 @@ const MANAGERS = {
   },
   "Yarn 1": {
     name: "yarn",
-    program: (modules) => ["node", `${modules}/yarn/bin/yarn.js`],
     links: { a: "1.0.0", second: "link:../b" },
     files: { "yarn.lock": "", ".yarnrc": "disable-self-update-check true" },
     setting: [".yarnrc", 'script-shell "/bin/bash"\nignore-scripts true'],
   },
   "Yarn 4": {
     name: "yarn",
-    program: (modules) => ["node", `${modules}/@yarnpkg/cli-dist/bin/yarn.js`],
     links: { a: "workspace:^", second: "workspace:p/b", third: "portal:../c", fourth: "1.0.0", fifth: "link:../e" },
     root: { resolutions: { "web/fourth": "workspace:p/d" } },
     files: { "yarn.lock": "", ".yarnrc.yml": "enableGlobalCache: false" },
@@ -59,7 +52,6 @@ const MANAGERS = {
   },
   Bun: {
     name: "bun",
-    program: (modules) => [`${modules}/${BUN}/bin/bun`],
     links: { a: "catalog:", second: "workspace:../b", third: "workspace:c@*" },
     root: { catalog: { a: "workspace:*" } },
     setting: ["bunfig.toml", '[run]\nshell = "bun"'],
@@ -77,7 +69,7 @@ const INSTALLED_EDGES = `const fs = require("fs"), path = require("path");
     console.log("p/" + name, ...[...new Set(found)].sort());
   }`;
 
-for (const [title, { name = title, program, links, root, files, setting }] of Object.entries(MANAGERS)) {
+for (const [title, { name = title, links, root, files, setting }] of Object.entries(MANAGERS)) {
   unixTest(`members, edges and scripts are those of ${title}`, async () => {
     await using project = new Project(DUTYFILE, {
       "package.json": json({ name: "root", private: true, workspaces: ["p/*"], ...root }),
@@ -99,7 +91,7 @@ for (const [title, { name = title, program, links, root, files, setting }] of Ob
       "edges.cjs": INSTALLED_EDGES,
       ...files,
     });
-    if (program) project.install(name, program(await installFromNpm("managers", VERSIONS)));
+    if (name !== "npm") project.install(name, await managerCommand(title));
     const real = async (args, cwd = ".") => {
       const outcome = await project.spawn(["sh", "-c", `${name} ${args}`], { env, cwd }).done;
       assertOutcome(outcome, { stdout: ANY, stderr: ANY });
@@ -125,7 +117,7 @@ for (const [title, { name = title, program, links, root, files, setting }] of Ob
     assert(usual.includes("<$(x) y>") && usual.includes("a"), json(usual));
     assertEquals(await byDuty("cached"), usual);
 
-    const launcher = program && project.read(`bin/${name}`);
+    const launcher = name !== "npm" && project.read(`bin/${name}`);
     project.write(`bin/${name}`, "#!/bin/sh\necho started >> $LOG; exit 1");
     const rested = await project.run(["cached", "--", "--flag", "$(x) y"], {
       env: { ...env, LOG: project.path("log") },

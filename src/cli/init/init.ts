@@ -1,10 +1,10 @@
 import { DutyError, reasonOf } from "../../core/error.ts";
-import { PACKAGE_NAME } from "../../core/meta.ts";
 import { dirname, resolve, stat, upward } from "../../core/path.ts";
 import { show } from "../../core/shape.ts";
 import { DUTYFILES, namesOf } from "../../load/locate.ts";
 import type { Options } from "../flags/flag_types.ts";
-import { inspectProject, type ProjectFacts } from "./project_facts.ts";
+import { inspectProject } from "./project_facts.ts";
+import { setupFor } from "./setup.ts";
 import { starterFor } from "./starter.ts";
 
 const LEFT_OUT = "These got no duty, since they are hooks, may run duty, or have the name of a Deno task:";
@@ -18,7 +18,8 @@ export async function init({ dutiesFile, collection, run }: Options): Promise<st
   const existing = (isDefault ? DUTYFILES : names).find(stat);
   if (existing) throw new DutyError(`${existing} already exists`);
   const project = inspectProject(Deno.cwd());
-  const { text, firstTry } = await starterFor(project);
+  const { specifier, command, advice } = setupFor(project, file);
+  const { text, firstTry } = await starterFor(project, specifier);
   if (run?.dry) return `Would write ${file}:\n\n${text.trimEnd()}`;
   try {
     Deno.writeTextFileSync(file, text, { createNew: true });
@@ -27,7 +28,7 @@ export async function init({ dutiesFile, collection, run }: Options): Promise<st
   }
   const above = isDefault && dutyfileAbove(Deno.cwd());
   return [
-    `Wrote ${file}. Try: duty ${isDefault ? "" : `-d ${file} `}${firstTry}`,
+    `Wrote ${file}. Try: ${command} ${isDefault ? "" : `-d ${file} `}${firstTry}`,
     ...above
       ? [
         `There is also ${above}. In this folder the new file takes its place, unless this is a member of its workspace.`,
@@ -36,28 +37,10 @@ export async function init({ dutiesFile, collection, run }: Options): Promise<st
     ...project.leftOut.length > 0 && !project.isWorkspace
       ? [`${LEFT_OUT} ${project.leftOut.map((name) => show(name)).join(", ")}`]
       : [],
-    adviceOnTypes(file),
-    ...project.hasLauncher ? [] : [adviceOnLauncher(project)],
+    ...advice,
   ].join("\n\n");
 }
 
 function dutyfileAbove(folder: string): string | undefined {
   return upward(dirname(folder)).flatMap((above) => DUTYFILES.map((name) => resolve(above, name))).find(stat);
-}
-
-function adviceOnTypes(file: string): string {
-  const quoted = JSON.stringify(file);
-  return `It is Deno code, which tsc cannot check. If you have a tsconfig.json, keep it out:
-  "exclude": [${quoted}]
-
-For types in your editor, install its Deno extension. In VS Code, add this to .vscode/settings.json:
-  "deno.enablePaths": [${quoted}]`;
-}
-
-function adviceOnLauncher({ packageManager }: ProjectFacts): string {
-  const [launcher, key, manifest] = packageManager
-    ? [`${packageManager} run`, "scripts", "package.json"]
-    : ["deno task", "tasks", "deno.json"];
-  return `To run it as "${launcher} duty", add this line to "${key}" in ${manifest}:
-  "duty": "deno run -A jsr:${PACKAGE_NAME}"`;
 }

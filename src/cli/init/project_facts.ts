@@ -1,6 +1,7 @@
 import { attempt } from "../../core/error.ts";
 import { resolve, stat, upward } from "../../core/path.ts";
 import { isPlainObject } from "../../core/shape.ts";
+import { LIBRARY_NAMES } from "../../runtime/library.ts";
 import { evidentManagerOf, PNPM_WORKSPACE } from "../../workspace/managers/manager.ts";
 import { type Manifest, readPackageFolder } from "../../workspace/manifests.ts";
 
@@ -17,8 +18,11 @@ export interface ProjectFacts {
   readonly scripts: readonly ProjectScript[];
   /** The names of the other scripts and tasks, less comments and the one that starts duty. */
   readonly leftOut: readonly string[];
-  /** Set if the project has a package.json and no deno.json. */
-  readonly packageManager?: string;
+  readonly packageManager: string;
+  /** Whether the project has a package.json and no deno.json. */
+  readonly isNodeProject: boolean;
+  /** The name under which a package.json, here or above, depends on duty. */
+  readonly dependency?: string;
   readonly isWorkspace: boolean;
   /** Whether a script or a task has the name `duty`. */
   readonly hasLauncher: boolean;
@@ -41,7 +45,9 @@ export function inspectProject(folder: string): ProjectFacts {
     folder,
     scripts: [...tasks, ...scripts],
     leftOut: [...new Set(leftOut)].filter((name) => NAME.test(name) && name !== "duty"),
-    packageManager: npm && !deno ? packageManager : undefined,
+    packageManager,
+    isNodeProject: !!npm && !deno,
+    dependency: dependencyOf(folder),
     hasLauncher: [npm?.scripts, deno?.tasks].flatMap(entriesOf).some(([name]) => name === "duty"),
     isWorkspace: !!(npm?.workspaces || deno?.workspace) || /^packages\s*:/m.test(textOf(folder, PNPM_WORKSPACE)),
   };
@@ -82,6 +88,12 @@ function packageManagerOf(folder: string): string {
     if (kind) return kind === "berry" ? "yarn" : kind;
   }
   return "npm";
+}
+
+function dependencyOf(folder: string): string | undefined {
+  const manifests = upward(folder).map((above) => attempt(() => readPackageFolder(above, folder).packageJson));
+  const declared = manifests.flatMap((manifest) => [manifest?.dependencies, manifest?.devDependencies]);
+  return declared.flatMap(entriesOf).map(([name]) => name).find((name) => LIBRARY_NAMES.includes(name));
 }
 
 function textOf(folder: string, name: string): string {

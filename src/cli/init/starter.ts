@@ -1,4 +1,3 @@
-import { PACKAGE_NAME } from "../../core/meta.ts";
 import { firstLine, kebab } from "../../core/names.ts";
 import { type GeneratedFolders, generatedFoldersIn } from "./generated_folders.ts";
 import type { ProjectFacts, ProjectScript } from "./project_facts.ts";
@@ -14,7 +13,7 @@ const GREETING = `export const hello = duty({
   params: { name: "world" },
 }, (ctx, { name }) => ctx.run(sh\`echo Hello, \${name}\`, { title: "Greeting", capture: "none" }));
 
-export const version = duty({ description: "Show Deno's version.", capture: "none" }, "deno --version");
+export const test = duty("Run the tests.", "echo No tests yet");
 
 export const all = duty({ description: "Do everything.", pre: [hello] });`;
 
@@ -28,7 +27,12 @@ const RESERVED =
 /** Such a script runs until it is stopped, so its output must not be held back until it ends. */
 const LONG_RUNNING = /(^|[:_-])(dev|start|serve|preview|watch|storybook)($|[:_-])/;
 
-export async function starterFor(project: ProjectFacts): Promise<Starter> {
+export async function starterFor(project: ProjectFacts, specifier: string): Promise<Starter> {
+  const header = specifier.startsWith("jsr:")
+    ? "// deno-lint-ignore-file no-import-prefix no-unversioned-import\n"
+    : "";
+  const moduleOf = (imports: string, body: string) =>
+    `${header}import { ${imports} } from "${specifier}";\n\n${body}\n`;
   if (project.isWorkspace) {
     // A workspace may have no members yet. What else is wrong with it, its first run will say.
     const generated = await generatedFoldersIn(project.folder).catch(() => ({ results: [], scratch: [] }));
@@ -36,14 +40,6 @@ export async function starterFor(project: ProjectFacts): Promise<Starter> {
   }
   if (project.scripts.length > 0) return { text: moduleOf("duty", wrappersOf(project.scripts)), firstTry: "--list" };
   return { text: moduleOf("duty, sh", GREETING), firstTry: "hello" };
-}
-
-function moduleOf(imports: string, body: string): string {
-  return `// deno-lint-ignore-file no-import-prefix no-unversioned-import
-import { ${imports} } from "jsr:${PACKAGE_NAME}";
-
-${body}
-`;
 }
 
 /** It does not say `clean`, which deletes: only the user knows that no file in a `dist` is written by hand. */

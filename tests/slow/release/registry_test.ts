@@ -55,7 +55,8 @@ unixTest("a publisher changes only the name in deno.json", async (test) => {
 
   await test.step("the starter, the types and the README have the new name", async () => {
     await using project = new Project();
-    assertOutcome(await project.spawn([...command, "--init"], { env }).done, { stdout: /jsr:@acme\/chores/ });
+    const advice = /"deno task duty", add this line to "tasks" in deno.json:\n.*jsr:@acme\/chores/;
+    assertOutcome(await project.spawn([...command, "--init"], { env }).done, { stdout: advice });
     assertOutcome(await project.spawn([...command, "--list"], { env }).done, { stdout: /\w/ });
     for (const text of [project.read("dutyfile.ts"), home.read("release/mod.d.ts"), home.read("release/README.md")]) {
       assert(text.includes("@acme/chores") && !text.includes("@x/duty"), text);
