@@ -19,6 +19,7 @@ const ON_DEMAND: Record<string, RegExp[]> = {
   stamp: [/\/src\/stamp\//],
   watch: [/\/src\/watch\//],
   audit: [/\/src\/audit\//],
+  overview: [/\/src\/overview\//],
   toml: [/\/smol-toml\//],
   features: [/\/src\/(?!testing\/)/],
 };

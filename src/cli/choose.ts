@@ -5,14 +5,15 @@ import { ask } from "../report/terminal/questions.ts";
 import { isInteractive } from "../report/terminal/style.ts";
 import { Terminal } from "../report/terminal/terminal.ts";
 import { parameterFlags } from "./flags/duty_flags.ts";
-import { listedDuties } from "./info/listed.ts";
+import { listedDuties, type Shown } from "./info/listed.ts";
 
 /** Lets the user pick a duty and fill in what it requires. Returns the words of a command line. */
-export async function choose(registry: Registry): Promise<string[]> {
+export async function choose(registry: Registry, shown: Shown): Promise<string[]> {
   if (!Deno.stdin.isTerminal() || !isInteractive(Terminal.shared.stderr)) {
     throw new DutyError("--choose needs a terminal. Use --list");
   }
-  const items = registry.namespaces.flatMap(listedDuties).map((listed) => ({ ...listed, name: listed.fullName }));
+  const listed = registry.namespaces.flatMap((namespace) => listedDuties(namespace, shown));
+  const items = listed.map((it) => ({ ...it, name: it.fullName }));
   const { name, duty } = await pick(items);
   const words = [name];
   for (const { long: [flag], value, parameter, negated } of parameterFlags(duty)) {

@@ -26,6 +26,11 @@ export function homeNamespace(registry: Registry, options: Options, invokedFrom:
   return here ? registry.namespaceOf(here) : registry.root;
 }
 
+/** The members that a list is about: those that flags choose, or the one in whose folder the user stands. */
+export function listedMembers(home: Namespace, choice?: Choice): ReadonlySet<Member> | undefined {
+  return choice?.members ?? (home.member && new Set([home.member]));
+}
+
 /** The members that the flags choose. Nothing if there are no such flags. */
 export async function chosenMembers(
   { registry, source }: Project,

@@ -3,6 +3,7 @@ import { VARIABLES } from "../core/meta.ts";
 import { resolve, toFileUrl } from "../core/path.ts";
 import { show } from "../core/shape.ts";
 import { ignore } from "../core/wait.ts";
+import { UnknownDuty } from "../define/registry.ts";
 import type { CallHooks } from "../execute/call_hooks.ts";
 import type { EventFile } from "../journal/events/event_file.ts";
 import { Names } from "../plan/names.ts";
@@ -13,7 +14,7 @@ import { Reporter } from "../report/reporter.ts";
 import { declareProgram } from "../signals/receiver.ts";
 import type { Info } from "./info/info.ts";
 import { type NamedDuty, parseCalls } from "./calls.ts";
-import type { Flag, Options } from "./flags/flag_types.ts";
+import { type Flag, type Options, UsageError } from "./flags/flag_types.ts";
 import { FLAGS } from "./flags/flags.ts";
 import { parseGlobalFlags } from "./flags/global_flags.ts";
 import { type LoadProblem, type SplitArguments, withLateFlags, withLoadingFlagFirst } from "./flags/late_flags.ts";
@@ -69,8 +70,7 @@ export class Program {
     if (isAboutProgram(options, words)) return await (await this.#info()).aboutProgram(options, words);
     if (options.watch && !this.#watchLink) return await this.#watch(options);
     if (isAboutDuties(options)) {
-      const { project } = await this.#commandLine(options);
-      return (await this.#info()).aboutDuties(project, options, words);
+      return (await this.#info()).aboutDuties(await this.#commandLine(options), options, words);
     }
 
     this.#fmt = options.graph === undefined ? options.run?.fmt : undefined;
@@ -110,16 +110,26 @@ export class Program {
         `unknown duty ${show(first)}. To compare with that branch or commit, write --affected=${first}`,
       );
     }
-    return parseCalls(split.words, names, home);
+    try {
+      return parseCalls(split.words, names, home);
+    } catch (error) {
+      if (!(error instanceof UnknownDuty)) throw error;
+      throw (await import("./info/pointers.ts")).withPointer(error, split.words, { names, home }, this.self.name);
+    }
   }
 
   async #run(named: readonly NamedDuty[], line: CommandLine): Promise<number> {
     const { project, options } = line;
+    if (options.clearCache && !options.run?.dry) {
+      const isAlone = named.length === 0 && !options.choose;
+      await (await this.#info()).clearCache(project, { isAlone });
+      if (isAlone) return 0;
+    }
     const calls = await withImpliedCalls(named, line);
     const asking = calls.filter(({ parsed }) => parsed.options.help !== undefined).map(({ fullName }) => fullName);
     this.#fmt = undefined;
-    if (calls.length === 0) return (await this.#info()).noDuty(project);
-    if (asking.length > 0) return (await this.#info()).aboutDuties(project, { help: "" }, asking);
+    if (calls.length === 0) return (await this.#info()).noDuty(line);
+    if (asking.length > 0) return (await this.#info()).aboutDuties(line, { help: "" }, asking);
 
     const layers = [options, calls.at(-1)!.parsed.options, project.settings.configOf(project.registry.root)];
     if (options.graph === undefined) this.#fmt = layers.map(({ run }) => run?.fmt).find(Boolean);
@@ -165,6 +175,7 @@ export class Program {
   }
 
   async #watch(options: Options): Promise<number> {
+    if (options.clearCache) throw new UsageError("--clear-cache cannot go with --watch. Run it first");
     await this.#openEvents(options);
     const { Watcher } = await import("../watch/watcher.ts");
     const place = this.#loader.locate(options);
@@ -187,6 +198,6 @@ function isAboutProgram(options: Options, words: readonly string[]): boolean {
   return version || init || debugInfo || asksForHelp || complete !== undefined || completionScript !== undefined;
 }
 
-function isAboutDuties({ list, listFormat, listDepth, help }: Options): boolean {
-  return [list, listFormat, listDepth, help].some((value) => value !== undefined);
+function isAboutDuties({ list, listFormat, listDepth, log, help }: Options): boolean {
+  return [list, listFormat, listDepth, log, help].some((value) => value !== undefined);
 }

@@ -1,23 +1,24 @@
 import { merge } from "../context/layers.ts";
-import { Exit, exitCodeOf, rethrowAbout, Stopped } from "../core/error.ts";
+import { Exit, rethrowAbout } from "../core/error.ts";
 import { kebab } from "../core/names.ts";
 import { show } from "../core/shape.ts";
 import { bindTexts } from "../define/arguments.ts";
 import type { Entry, Namespace } from "../define/namespace.ts";
-import type { Fault } from "../execute/failure_group.ts";
 import { Invocation } from "../execute/invocation.ts";
 import { Names } from "../plan/names.ts";
 import { Planner } from "../plan/plan.ts";
 import { hideSecretArguments } from "../execute/preflight.ts";
-import type { Request } from "../execute/request.ts";
+import type { InvocationOptions, Request } from "../execute/request.ts";
 import { type CallHooks, requestsFrom } from "../execute/call_hooks.ts";
 import type { Listener } from "../journal/journal.ts";
-import type { Task } from "../plan/task.ts";
+import { isWork, reachable, type Task } from "../plan/task.ts";
 import type { Project } from "../load/project.ts";
 import type { Choice } from "../workspace/choose/choose_members.ts";
 import type { Reporter } from "../report/reporter.ts";
 import { defaultName, type NamedDuty, parseCalls } from "./calls.ts";
 import type { Options } from "./flags/flag_types.ts";
+import { listedMembers } from "./members.ts";
+import { endRun } from "./run_ending.ts";
 
 /** All that is known about a command line once the dutyfile is loaded. */
 export interface CommandLine {
@@ -38,10 +39,12 @@ export interface CommandLine {
 
 /** `named` and the duty that `--choose` picks, or for want of any, the default duty. */
 export async function withImpliedCalls(named: readonly NamedDuty[], line: CommandLine): Promise<NamedDuty[]> {
-  const { project: { registry }, options, home } = line;
+  const { project: { registry }, options, home, choice } = line;
   const names = new Names(registry);
   const main = named.length === 0 ? defaultName(home, names) : undefined;
-  const words = options.choose ? await (await import("./choose.ts")).choose(registry) : [main ?? []].flat();
+  const words = options.choose
+    ? await (await import("./choose.ts")).choose(registry, listedMembers(home, choice))
+    : [main ?? []].flat();
   return [...named, ...parseCalls(words, names, registry.root)];
 }
 
@@ -56,6 +59,12 @@ export async function runDuties(calls: readonly NamedDuty[], line: CommandLine):
   const planner = new Planner(names);
   const requests = await plan(calls, names, planner, line);
   const tasks = requests.map(({ task }) => task);
+  if (options.only) {
+    const { leaveOutSteps } = await import("../plan/only.ts");
+    for (const { name } of leaveOutSteps(tasks, { forGood: options.graph !== undefined })) {
+      reporter.warn(`${name}: nothing to do, as it has only steps, which --only leaves out`);
+    }
+  }
   if (options.why && options.graph !== "json") {
     for (const reason of choice?.reasons ?? []) {
       reporter.say(reason, fmt);
@@ -74,16 +83,28 @@ export async function runDuties(calls: readonly NamedDuty[], line: CommandLine):
     })
     : undefined;
   const auditor = options.audit ? await (await import("../audit/audit.ts")).Audit.open(requests, line) : undefined;
-  const setup = {
+  const layers = requests.map(({ flags }) => merge(configOf(registry.root).run, flags));
+  reporter.mayChat = layers.every(({ silent, fmt = "pretty" }) => !silent && fmt === "pretty");
+  const work = [...reachable(tasks)].filter(isWork);
+  const isMany = work.length > 1;
+  const count = isMany ? await countProgress(work, reporter) : undefined;
+  const { stdout, stderr } = reporter.terminal;
+  let hadOnlyServices = false;
+  const setup: InvocationOptions = {
     ...options,
     configOf,
     invokedFrom,
     source,
     envFileVariables,
     projectFiles,
-    mayStamp: !choice && !watcher && !line.hooks,
+    hasSummary: isMany && reporter.mayChat && stdout.isTerminal && stderr.isTerminal,
+    async onServicesUp(running, quit) {
+      hadOnlyServices = true;
+      if (stdout.isTerminal) return (await import("../dashboard/dashboard.ts")).Dashboard.open(running, reporter, quit);
+    },
+    mayStamp: !options.only && !choice && !watcher && !line.hooks,
     auditor,
-    listeners: [...line.listeners ?? [], ...[watcher, auditor].flatMap((it) => it?.listener ?? [])],
+    listeners: [...line.listeners ?? [], ...[watcher, auditor, count].flatMap((it) => it?.listener ?? [])],
     ...watcher?.options,
   };
   const invocation = new Invocation(planner, setup, reporter);
@@ -91,27 +112,19 @@ export async function runDuties(calls: readonly NamedDuty[], line: CommandLine):
   watcher?.obey(invocation);
   let faults = await invocation.execute(requests, watcher?.onlyJobsLeft);
   if (auditor) faults = [...faults, ...await auditor.conclude(faults, fmt)];
-  for (const { error, duty } of faults) reporter.error(error, duty);
-  if (options.keepGoing) summarise(faults, reporter);
-  if (options.timings) {
-    reporter.say((await import("./info/timings_report.ts")).formatTimings(invocation.journals), fmt);
-  }
-  const code = exitCodeFor(faults);
-  if (code === 0 && faults.length > 0) noteEarlyEnd(faults[0], invocation.unfinished(tasks), reporter);
-  return code;
+  return await endRun({ invocation, tasks, faults, wasQuit: hadOnlyServices }, options, reporter, fmt);
 }
 
-/** That of the first failure. `Deno.exit(0)` is none, and the system would take 256 for success. */
-function exitCodeFor(faults: readonly Fault[]): number {
-  const code = faults.map(({ error }) => exitCodeOf(error)).find((code) => code !== 0) ?? 0;
-  return code !== 0 && code % 256 === 0 ? 1 : code;
-}
-
-function noteEarlyEnd({ duty }: Fault, unfinished: readonly Task[], reporter: Reporter): void {
-  const names = unfinished.filter((task) => task.name !== duty && task.body.kind !== "none").map(({ name }) => name);
-  if (names.length > 0) {
-    reporter.warn(`${duty ?? "a duty"} has exited with 0, and so left out ${[...new Set(names)].join(", ")}`);
-  }
+/** Has the live area count the duties, where there is one. */
+async function countProgress(
+  planned: readonly Task[],
+  reporter: Reporter,
+): Promise<{ listener: Listener } | undefined> {
+  const progress = await reporter.terminal.progress(reporter.style);
+  if (!progress) return undefined;
+  const count = new (await import("../overview/progress_count.ts")).ProgressCount(planned);
+  progress.count = () => count.text;
+  return count;
 }
 
 async function plan(
@@ -183,9 +196,4 @@ function catchStrays(invocation: Invocation): void {
   Deno.exit = (code = Deno.exitCode) => {
     throw new Exit(code);
   };
-}
-
-function summarise(faults: readonly Fault[], reporter: Reporter): void {
-  const failed = faults.filter(({ error, duty }) => duty && !(error instanceof Stopped) && exitCodeOf(error) !== 0);
-  if (failed.length > 0) reporter.warn(`failed: ${[...new Set(failed.map(({ duty }) => duty))].join(", ")}`);
 }

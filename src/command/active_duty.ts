@@ -4,6 +4,7 @@ import type { StreamName } from "../process/runner.ts";
 import type { Command } from "./command.ts";
 import type { RunOptions } from "./options.ts";
 import type { Result } from "./result.ts";
+import type { OutputLog } from "./supervisor.ts";
 
 export interface ActiveDuty {
   /** The running duty's `ctx.run`. */
@@ -17,6 +18,8 @@ export interface ActiveDuty {
   readonly cleanup?: AbortSignal;
   /** Set in a function that is a step of a parallel group. */
   readonly beside?: boolean;
+  /** Keeps what the duty's code prints. */
+  readonly log?: OutputLog;
   /** Set in a function that runs as a command. */
   readonly capture?: {
     write(stream: StreamName, bytes: Uint8Array): void;

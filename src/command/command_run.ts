@@ -104,6 +104,10 @@ export class CommandRun {
     return this.end(code);
   }
 
+  type(keys: string): void {
+    this.#input?.respond(keys);
+  }
+
   /** Ends the command after `seconds`, if that is more than none. Returns the way to lift the limit. */
   limit(seconds: number | undefined): () => void {
     return seconds ? after(seconds, () => this.stop({ kind: "timeout", seconds })) : ignore;

@@ -1,4 +1,4 @@
-import { DutyError, Stopped } from "../core/error.ts";
+import { DutyError, Interrupted, Stopped } from "../core/error.ts";
 import { abortable, onAbort } from "../core/wait.ts";
 import type { ResolvedCommand } from "./command.ts";
 import { conclude, reportIsOut } from "./conclude.ts";
@@ -6,6 +6,7 @@ import { type CommandOutcome, CommandRun } from "./command_run.ts";
 import { CommandDisplay } from "./output/display.ts";
 import { Failure } from "./failure.ts";
 import type { RunOptions } from "./options.ts";
+import { wantsTerminal } from "./process_spec.ts";
 import { type Readiness, readinessOf, type Ready } from "./ready.ts";
 import type { Result } from "./result.ts";
 import { announce, dryResult } from "./run_command.ts";
@@ -28,6 +29,12 @@ export interface Job extends AsyncDisposable {
   join(): Promise<Result>;
   /** Ends it and all that it started. Being stopped is no failure. */
   stop(): Promise<Result>;
+}
+
+/** A job as duty itself sees it. */
+export interface ServiceJob extends Job {
+  /** Sends keys to it. Only one on a terminal of its own has this. */
+  readonly type?: (keys: string) => void;
 }
 
 const READY_SECONDS = 60;
@@ -60,8 +67,9 @@ export async function startJob(
   return await new RunningJob(target, options, origin, { readiness, track, display }).start();
 }
 
-class RunningJob implements Job {
+class RunningJob implements ServiceJob {
   readonly command: string;
+  readonly type?: ServiceJob["type"];
   readonly #commandRun: CommandRun;
   readonly #readiness?: Readiness;
   readonly #track: Track;
@@ -80,6 +88,9 @@ class RunningJob implements Job {
     const signal = first.aborted ? origin.signal : first;
     this.command = target.text;
     this.#commandRun = new CommandRun(target, options, { ...origin, signal }, display.extras);
+    if (wantsTerminal(options) && display.extras.keepsInputOpen && options.stdin === undefined) {
+      this.type = (keys) => this.#commandRun.type(keys);
+    }
     this.#readiness = readiness;
     this.#track = track;
     this.#display = display;
@@ -160,13 +171,20 @@ class RunningJob implements Job {
     supervisor.jobs.delete(this);
     const hasFailed = outcome.stopReason ? outcome.stopReason.kind === "error" : outcome.result.failed;
     // A service was reported when it became ready, and is mentioned again only if it fails.
-    const isQuiet = this.#readiness && !hasFailed;
+    const isQuiet = (this.#readiness && !hasFailed) || this.#isEndedByUser(outcome);
     const error = conclude(outcome, isQuiet ? { ...this.options, silent: true } : this.options, this.origin);
     if (isQuiet) return undefined;
     if (error === undefined || this.#joined) return error;
     if (this.#readiness) (this.origin.onCrash ?? supervisor.fail)(error);
     else supervisor.unclaimed.add(error);
     return error;
+  }
+
+  /** Ctrl-C is the usual way to end a service, and no failure to the one who has pressed it. */
+  #isEndedByUser({ stopReason }: CommandOutcome): boolean {
+    const { isService, supervisor: { reporter } } = this.origin;
+    const isInterrupt = stopReason?.kind === "stopped" && stopReason.error instanceof Interrupted;
+    return !!isService && isInterrupt && reporter.terminal.stdout.isTerminal;
   }
 }
 

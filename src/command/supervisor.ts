@@ -81,12 +81,21 @@ export interface CommandOrigin {
   readonly signal: AbortSignal;
   /** Whether the command is part of a clean-up, which only a repeated signal may cut short. */
   readonly isCleanUp?: boolean;
+  readonly isService?: boolean;
   readonly cwd: string;
   /** See `ProcessSpec.tag`. */
   readonly tag: string;
+  readonly log?: OutputLog;
   onEnd(end: CommandEnd, output?: OutputTail): void;
   /** Gets the failure of a job that was ready. Without it, that fails the whole invocation. */
   readonly onCrash?: (error: unknown) => void;
+}
+
+/** Keeps what the commands of a task run print. */
+export interface OutputLog {
+  readonly text: string;
+  /** `bytes` hold no secret. */
+  write(bytes: Uint8Array): void;
 }
 
 /** How a command has ended. A failure is `forgiven` under `nofail`, and a job is `stopped` when nobody needs it. */

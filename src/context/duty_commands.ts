@@ -5,7 +5,7 @@ import { RUN_OPTIONS, type RunOptions } from "../command/options.ts";
 import { Pending } from "../command/pending.ts";
 import type { Result } from "../command/result.ts";
 import { runCommand } from "../command/run_command.ts";
-import type { CommandOrigin, Supervisor } from "../command/supervisor.ts";
+import type { CommandOrigin, OutputLog, Supervisor } from "../command/supervisor.ts";
 import type { SudoOptions } from "../command/sudo.ts";
 import { checkOptions } from "../core/shape.ts";
 import type { EventSink } from "./context_event.ts";
@@ -37,6 +37,8 @@ const READING: RunOptions = { hide: true, pty: false, interactive: false, disown
 /** The commands of one task run, and the options that they get. */
 export class DutyCommands {
   readonly pending: Pending = new Pending();
+  /** Set while the duty's output is kept. */
+  log?: OutputLog;
   readonly #blocks: { options: RunOptions }[] = [];
   #isClosed = false;
 
@@ -121,7 +123,8 @@ export class DutyCommands {
     return this.track(this.#begin(command, call, async (target, options, origin) => {
       const { startJob } = await import("../command/job.ts");
       if (!isService) return await startJob(target, { ...options, ready }, origin, asCommand);
-      return await withoutSlot(() => startJob(target, { ...options, ready }, { ...origin, label: name }, untracked));
+      const asService = { ...origin, label: name, isService };
+      return await withoutSlot(() => startJob(target, { ...options, ready }, asService, untracked));
     }, forced));
   }
 
@@ -147,7 +150,10 @@ export class DutyCommands {
     const label = this.isConcurrent ? name : undefined;
     const onEnd: CommandOrigin["onEnd"] = (end, output) => journal.add({ kind: "command", inCode, ...end }, output);
     const tag = journal.tag.invocation + journal.tag.run;
-    const origin = { supervisor, label, tag, signal: this.signal, isCleanUp: this.isCleaningUp, cwd, onEnd, onCrash };
+    // The dutyfile may have made a command quiet for what it prints. A flag only spares the screen.
+    const log = (inCode.quiet ?? this.setup.defaults.quiet) ? undefined : this.log;
+    const { signal, isCleaningUp: isCleanUp } = this;
+    const origin = { supervisor, label, tag, signal, isCleanUp, cwd, log, onEnd, onCrash };
     return await launch(target, options, origin).catch((error) => {
       journal.add({ kind: "error" });
       throw error;

@@ -39,7 +39,7 @@ export class DutyContext {
     const { interrupts } = this.setup.supervisor;
     const signal = mode.cleanup ?? this.setup.signal;
     const asPart: ActiveDuty["asPart"] = (work) => this.commands.track(work(signal));
-    return withActiveDuty({ ...mode, run: this.ctx.run, asPart }, async () => {
+    return withActiveDuty({ ...mode, run: this.ctx.run, asPart, log: this.commands.log }, async () => {
       interrupts.listen();
       // A Ctrl-C during the synchronous code of one duty must keep the next one's from starting.
       if (interrupts.isBehind) await interrupts.catchUp();

@@ -32,3 +32,7 @@ export const VARIABLES = {
   /** The process in whose place a run is done. */
   parent: "DUTY_PARENT",
 } as const;
+
+export function isCi(): boolean {
+  return !/^(|0|false)$/i.test(Deno.env.get("CI") ?? "");
+}

@@ -6,6 +6,8 @@ import { unknown } from "./suggest.ts";
 export interface Shape {
   readonly expected: string;
   test(value: unknown): boolean;
+  /** What else to say of a wrong value. */
+  advice?(value: unknown): string | undefined;
 }
 
 export function shape(expected: string, test: (value: unknown) => boolean): Shape {
@@ -43,8 +45,9 @@ export function show(value: unknown): string {
   return isPlain ? JSON.stringify(value) : Deno.inspect(value, { depth: 1, breakLength: Infinity });
 }
 
-export function checkValue(name: string, value: unknown, { expected, test }: Shape): void {
-  if (!test(value)) throw new DutyError(`${name} must be ${expected}, got ${show(value)}`);
+export function checkValue(name: string, value: unknown, { expected, test, advice }: Shape): void {
+  if (test(value)) return;
+  throw new DutyError([`${name} must be ${expected}, got ${show(value)}`, advice?.(value) ?? []].flat().join(". "));
 }
 
 /** Rejects unknown keys and wrongly typed values. An `undefined` value counts as absent. */

@@ -1,6 +1,9 @@
+import { HABITS } from "./habits.ts";
+
 /** Words the error for a name that does not exist: `unknown duty "biuld". Did you mean "build"?` */
 export function unknown(kind: string, name: string, known: Iterable<string>): string {
-  return `unknown ${kind} ${JSON.stringify(name)}${suggestion(name, known)}`;
+  const here = Object.hasOwn(HABITS[kind] ?? {}, name) && HABITS[kind][name];
+  return `unknown ${kind} ${JSON.stringify(name)}${here ? `. Here that is ${here}` : suggestion(name, known)}`;
 }
 
 /** `. Did you mean "…"?` with the nearest known name, or nothing if none is near. */

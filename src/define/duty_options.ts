@@ -35,6 +35,10 @@ function orFunction({ expected, test }: is.Shape): is.Shape {
 
 export const DUTY_OPTIONS: Readonly<Record<keyof DutyOptions, is.Shape>> = {
   ...RUN_OPTIONS,
+  env: {
+    ...RUN_OPTIONS.env,
+    advice: (value) => Array.isArray(value) ? "The variables that a result depends on go in inputEnv" : undefined,
+  },
   description: is.STRING,
   name: NAME,
   aliases: is.listOf("a list of names without spaces", NAME.test),

@@ -7,6 +7,12 @@ import { Definition } from "./definition.ts";
 import type { Member } from "./member.ts";
 import { type Entry, lineage, type Namespace, visibleEntries } from "./namespace.ts";
 
+export class UnknownDuty extends DutyError {
+  constructor(readonly typed: string, known: Iterable<string>) {
+    super(unknown("duty", typed, known));
+  }
+}
+
 /** The duties of a dutyfile, as a tree of namespaces and by name. */
 export class Registry {
   root!: Namespace;
@@ -57,7 +63,7 @@ export class Registry {
     const entry = this.find(name, from);
     if (entry) return entry;
     const namespace = this.findNamespace(name);
-    if (!namespace) throw new DutyError(unknown("duty", name, this.#suggestible()));
+    if (!namespace) throw new UnknownDuty(name, this.#suggestible());
     const members = [...visibleEntries(namespace), ...namespace.children].map((it) => namespace.prefix + it.name);
     throw new DutyError(`"${name}" is a namespace without a default duty. It has ${members.join(", ") || "none"}`);
   }

@@ -1,5 +1,5 @@
 import { followAsyncCode } from "../command/active_duty.ts";
-import { Supervisor } from "../command/supervisor.ts";
+import { type OutputLog, Supervisor } from "../command/supervisor.ts";
 import type { Config } from "../context/context.ts";
 import { DutyError } from "../core/error.ts";
 import { Semaphore } from "../core/semaphore.ts";
@@ -102,12 +102,11 @@ export class Invocation implements RunServices {
       await this.#prepare(requests);
       await this.#runRequests(requests);
       if (this.#failures.faults.length === 0) await this.posts.flush();
-      this.#skips.sumUp();
       await this.#linger(requests, onlyJobsLeft);
     } catch (error) {
       this.#failures.fail(error);
     }
-    this.#skips.sumUp();
+    if (!this.options.hasSummary || this.#stopped.aborted) this.#skips.sumUp();
     await this.#stamp?.close(this.journals);
     await this.#cache?.finishTransfers();
     await supervisor.close();
@@ -173,7 +172,7 @@ export class Invocation implements RunServices {
     const saved = this.#stamp?.savedBy(run.journal.task);
     if (saved !== undefined) return { kind: "skip", skip: { outcome: "up-to-date", saved } };
     const { decide, cache } = await this.#loadCache();
-    if (this.options.auditor) await this.options.auditor.describe(cache, run);
+    if (this.options.auditor && !run.journal.task.isLeftOut) await this.options.auditor.describe(cache, run);
     const verdict = await decide(cache, run);
     if (verdict.kind !== "skip" || verdict.skip.outcome !== "up-to-date") this.#stamp?.abandon();
     return verdict;
@@ -183,6 +182,10 @@ export class Invocation implements RunServices {
     if (!task.member || !task.namespace.entries.some(({ duty }) => duty.options.outputs)) return;
     const { announceService, cache } = await this.#loadCache();
     return await announceService(cache, task);
+  }
+
+  async openLog(task: Task): Promise<OutputLog> {
+    return (await this.#loadCache()).cache.openLog(task);
   }
 
   async confirm(task: Task, signal: AbortSignal): Promise<void> {
@@ -268,10 +271,13 @@ export class Invocation implements RunServices {
     const { signal } = this.#failures;
     const isWatched = onlyJobsLeft && this.shared.supervisor.jobs.size > 0;
     if (signal.aborted || !(isWatched || this.running.areWanted(requests.map(({ task }) => task)))) return;
+    this.#skips.sumUp();
     const hasServices = this.running.tasks.length > 0;
     this.#awaitsChange = !!onlyJobsLeft;
     if (onlyJobsLeft) await onlyJobsLeft();
     else this.reporter.warn("the services are up until you press Ctrl-C");
+    const quit = () => this.#failures.cancel();
+    await using _ = onlyJobsLeft ? undefined : await this.options.onServicesUp?.(this.running, quit);
     if (!hasServices) await abortable(new Promise(ignore), signal);
     for (let ended; (ended = await this.running.nextEnd(signal));) {
       this.reporter.warn(`the service ${ended.name} has ended`);

@@ -17,7 +17,7 @@ interface Secretive {
 export function hideSecretsOf({ duty, args }: Secretive, config: Config, reporter: Reporter): void {
   if (config.run.secrets || duty.defaults.secrets) hideSecrets(merge(config.run, duty.defaults), reporter);
   const { cacheToken, cacheSecret, cacheUrl } = config.tasks;
-  for (const value of [cacheToken, cacheSecret, cacheUrl && new URL(cacheUrl).password]) {
+  for (const value of [cacheToken, cacheSecret, cacheUrl && URL.parse(cacheUrl)?.password]) {
     if (value) reporter.hideSecret(value, { isWithheld: true });
   }
   hideSecretArguments({ duty, args }, reporter);

@@ -7,6 +7,7 @@ import type { CacheSession } from "../incremental/cache_session.ts";
 import type { PendingRun } from "../incremental/verdict.ts";
 import type { Listener } from "../journal/journal.ts";
 import type { Task, TaskFiles } from "../plan/task.ts";
+import type { RunningServices } from "./running_services.ts";
 
 /** A task that was asked for by name, with the flags that came with it. */
 export interface Request {
@@ -44,6 +45,10 @@ export interface InvocationOptions {
   /** Whether one stamp may stand for all the checks. Not if a workspace has been asked about its files already. */
   readonly mayStamp?: boolean;
   readonly auditor?: Auditor;
+  /** Hears that only services are left. They stay up until it calls `quit`, and then it is disposed of. */
+  onServicesUp?(running: RunningServices, quit: () => void): Promise<AsyncDisposable | undefined>;
+  /** Set where a last line on the same screen will count the duties that did not run. */
+  readonly hasSummary?: boolean;
   readonly noDedupe?: boolean;
   readonly noSharedCache?: boolean;
   readonly jobs?: number;

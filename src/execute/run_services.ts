@@ -1,4 +1,5 @@
 // What a task run and its invocation need of each other.
+import type { OutputLog } from "../command/supervisor.ts";
 import type { ContextSetup } from "../context/duty_context.ts";
 import type { Definition } from "../define/definition.ts";
 import type { Inherited } from "../plan/effective_settings.ts";
@@ -63,6 +64,8 @@ export interface RunServices {
   confirm(task: Task, signal: AbortSignal): Promise<void>;
   /** Comes before a service starts. */
   announceService(task: Task): Promise<Disposable | undefined>;
+  /** Starts a service's log afresh. */
+  openLog(task: Task): Promise<OutputLog>;
   /** Whether an earlier run of `--watch` still has this service up. */
   isUpElsewhere(task: Task): boolean;
 }

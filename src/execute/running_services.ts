@@ -1,4 +1,5 @@
-import type { Job } from "../command/job.ts";
+import type { ServiceJob } from "../command/job.ts";
+import type { OutputLog } from "../command/supervisor.ts";
 import { Cancelled } from "../core/error.ts";
 import { abortable } from "../core/wait.ts";
 import { reached, waitedFor } from "../journal/conclusions.ts";
@@ -8,7 +9,8 @@ import { reachable, type Task } from "../plan/task.ts";
 /** A duty with `service` that has started. */
 export interface Service {
   readonly journal: Journal;
-  readonly job: Job;
+  readonly job: ServiceJob;
+  readonly log?: OutputLog;
   /** Tells other duties that it is up, until it is disposed of. */
   readonly notice?: Disposable;
   /** Runs its commands once more, without its `pre`. */
@@ -20,6 +22,9 @@ export class RunningServices {
   readonly #up = new Map<Task, Service>();
   /** Those of them that have ended by themselves, without a failure. */
   readonly #ended = new Set<Task>();
+  /** The latest start of each, also of those that are down. */
+  readonly #latest = new Map<Task, Service>();
+  readonly #down = new WeakSet<Service>();
   #changed = Promise.withResolvers<void>();
   /** Each aborts when its run has lost a service. */
   readonly #losses = new Map<Journal, AbortController>();
@@ -31,6 +36,14 @@ export class RunningServices {
 
   get tasks(): Task[] {
     return [...this.#up.keys()];
+  }
+
+  serviceOf(task: Task): Service | undefined {
+    return this.#latest.get(task);
+  }
+
+  isUp(task: Task): boolean {
+    return this.#up.has(task) && !this.#down.has(this.#up.get(task)!);
   }
 
   /** A run that comes to need a service which has crashed already has lost it too. */
@@ -48,7 +61,11 @@ export class RunningServices {
   keep(service: Service): void {
     const { journal, job, notice } = service;
     this.#up.set(journal.task, service);
-    job.join().finally(() => notice?.[Symbol.dispose]()).then(() => {
+    this.#latest.set(journal.task, service);
+    job.join().finally(() => {
+      this.#down.add(service);
+      notice?.[Symbol.dispose]();
+    }).then(() => {
       if (this.#up.get(journal.task) === service) this.#ended.add(journal.task);
       this.#changed.resolve();
     }, (error) => this.crashed(journal, error));

@@ -1,5 +1,5 @@
 import { type ActiveDuty, followAsyncCode } from "../command/active_duty.ts";
-import type { Job } from "../command/job.ts";
+import type { ServiceJob } from "../command/job.ts";
 import type { Context } from "../context/context.ts";
 import { DutyContext } from "../context/duty_context.ts";
 import { exitCodeOf, messageOf, Stopped } from "../core/error.ts";
@@ -34,7 +34,7 @@ export class TaskRun implements FinishedRun {
       settings,
       request.caller,
       { invocation: services.tag, run: newTag() },
-      services.listeners,
+      task.isLeftOut ? [] : services.listeners,
     );
   }
 
@@ -78,6 +78,7 @@ export class TaskRun implements FinishedRun {
 
   async #main(context: DutyContext): Promise<void> {
     const { task, journal, services, request } = this;
+    if (task.isLeftOut) return await this.#standBy(context);
     if (await this.#isToSkip(context)) return await this.#skip({ outcome: "skipped" }, context);
     if (task.confirm !== undefined) await services.confirm(task, request.failures.signal);
     await this.#steps("pre", context);
@@ -92,9 +93,17 @@ export class TaskRun implements FinishedRun {
       const begun = verdict.begin && await this.#failingAtOnce(verdict.begin((wait) => lease.without(wait)));
       if (begun?.kind === "skip") return await this.#skipAsCached(begun, context);
       this.#recording = begun;
+      context.commands.log = begun?.log;
       if (task.duty.options.service) await this.#startService(context, lease);
       else this.returned = { value: await this.#body(context, lease) };
     }, { needsSlot: task.body.kind !== "none" });
+  }
+
+  /** Nothing runs, but the duties after it must learn whether it is up to date. */
+  async #standBy(context: DutyContext): Promise<void> {
+    const { task, journal, services } = this;
+    await this.#steps("pre", context);
+    if (task.duty.isIncremental) await services.checkCache({ journal, context, needsValue: false });
   }
 
   #skipAsCached({ skip, returned }: SkipVerdict, context: DutyContext): Promise<void> {
@@ -106,10 +115,13 @@ export class TaskRun implements FinishedRun {
     const { task, journal, services } = this;
     if (services.isUpElsewhere(task)) return journal.add({ kind: "job" });
     using held = new DisposableStack();
-    if (!journal.settings.options.dry) held.use(await services.announceService(task));
-    const job = await this.#body(context, lease) as Job;
+    const { dry, runner } = context.commands.effective();
+    if (!dry) held.use(await services.announceService(task));
+    const log = dry || runner?.simulates ? undefined : await services.openLog(task);
+    context.commands.log = log;
+    const job = await this.#body(context, lease) as ServiceJob;
     const startAgain = () => this.#withContext((context) => lease.use(() => this.#startService(context, lease)));
-    if (!hadDryCommand(journal)) services.running.keep({ journal, job, notice: held.move(), startAgain });
+    if (!hadDryCommand(journal)) services.running.keep({ journal, job, log, notice: held.move(), startAgain });
   }
 
   async #isToSkip(context: DutyContext): Promise<boolean> {

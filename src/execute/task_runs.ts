@@ -103,7 +103,7 @@ export class TaskRuns {
 
   /** To wait for the reader would be wrong where that is a server, which never ends. */
   #warnOfOverwriting(last: Started | undefined, task: Task, { caller }: RunRequest): void {
-    if (!last || last.run.journal.task === task) return;
+    if (!last || last.run.journal.task === task || last.run.journal.task.isLeftOut) return;
     const reader = last.users.find((user) =>
       this.#unfinished.has(user) && user.task.body.kind !== "none" && !this.#waitPath(user, caller)
     );

@@ -1,10 +1,13 @@
+import { activeDuty } from "../command/active_duty.ts";
 import type { Config } from "../context/context.ts";
 import { reasonOf, Stopped } from "../core/error.ts";
 import { Semaphore } from "../core/semaphore.ts";
 import { ignore, sleep } from "../core/wait.ts";
 import type { Journal } from "../journal/journal.ts";
+import type { Task } from "../plan/task.ts";
 import type { Reporter } from "../report/reporter.ts";
 import { Cache } from "../store/cache.ts";
+import { RunLog } from "../store/run_log.ts";
 import { DutyDescriber } from "./duty_describer.ts";
 import type { IncrementalSetup } from "./setup.ts";
 import type { Sharing } from "./sharing.ts";
@@ -24,7 +27,9 @@ export class CacheSession {
   readonly searches: Semaphore = new Semaphore(32);
   /** Each takes back what was recorded of a duty with code of its own, which may have left some of it running. */
   readonly #revocations: (() => void)[] = [];
+  readonly #unstored: { name: string; cause: string }[] = [];
   readonly #settings: Config["tasks"];
+  #hasWarnedOfWriting = false;
   #sharing?: Promise<Sharing>;
 
   constructor(readonly setup: IncrementalSetup) {
@@ -34,6 +39,7 @@ export class CacheSession {
     this.describer = new DutyDescriber(setup, this.cache);
     if (setup.jobs > 1 && setup.planned.size > setup.jobs) this.order = new StartOrder(setup.planned, this.cache.state);
     this.reporter = supervisor.reporter;
+    this.reporter.terminal.onLog = (text) => activeDuty()?.log?.write(new TextEncoder().encode(text));
   }
 
   get isSharing(): boolean {
@@ -58,8 +64,17 @@ export class CacheSession {
       return await action();
     } catch (error) {
       if (error instanceof Stopped) throw error;
-      this.reporter.noticeOnce(`warning: cannot write to .duty: ${reasonOf(error)}`);
+      this.#cannotWrite(error);
     }
+  }
+
+  openLog({ name }: Task): RunLog {
+    return new RunLog(this.cache.state, name, (error) => this.#cannotWrite(error));
+  }
+
+  /** For a result that the user can have stored. All of them get one hint, at the end. */
+  noteUnstored(name: string, cause: string): void {
+    this.#unstored.push({ name, cause });
   }
 
   /** Nothing tells whose code it is that fails astray, so then no duty with code keeps what it has recorded. */
@@ -82,5 +97,13 @@ export class CacheSession {
     const isReal = ({ task, settings }: Journal) => task.duty.isIncremental && !settings.options.dry;
     if (journals.some(isReal)) await this.attempt(() => this.cache.close());
     this.cache.state.releaseDrafts();
+    const [first, ...others] = this.#unstored;
+    const subject = others.length > 0 ? `and ${others.length} more are` : "is";
+    if (first) this.reporter.aside(`hint: ${first.name} ${subject} not stored, because ${first.cause}`);
+  }
+
+  #cannotWrite(error: unknown): void {
+    if (!this.#hasWarnedOfWriting) this.reporter.warn(`warning: cannot write to .duty: ${reasonOf(error)}`);
+    this.#hasWarnedOfWriting = true;
   }
 }

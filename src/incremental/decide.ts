@@ -28,6 +28,7 @@ interface Standing {
 export async function decide(session: CacheSession, run: PendingRun): Promise<Verdict> {
   const { order } = session;
   const { task } = run.journal;
+  if (task.isLeftOut) return await onlyLook(session, run);
   let verdict: Verdict;
   {
     using _ = order?.checking(task);
@@ -36,6 +37,15 @@ export async function decide(session: CacheSession, run: PendingRun): Promise<Ve
   if (!order || verdict.kind === "skip" || !verdict.begin) return verdict;
   await order.turnOf(task);
   return { ...verdict, priority: order.wayOf(task) };
+}
+
+/** For a duty that `--only` leaves out. Unless it is up to date, those after it have no result to trust. */
+async function onlyLook(session: CacheSession, run: PendingRun): Promise<Verdict> {
+  const { check, doubt } = await examine(session, run);
+  if (check && (doubt ?? check.reason) === undefined) {
+    session.describer.publish(run.journal, check.outcome(check.record.last!.success!));
+  }
+  return { kind: "skip", skip: { outcome: "skipped" } };
 }
 
 async function skipOrRun(session: CacheSession, run: PendingRun): Promise<Verdict> {

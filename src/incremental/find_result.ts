@@ -4,6 +4,7 @@ import { Snapshot } from "../files/snapshot.ts";
 import { type Flaw, misplaced } from "../store/output_paths.ts";
 import type { Success } from "../store/record.ts";
 import { Restore } from "../store/restore.ts";
+import { restoreLog } from "../store/run_log.ts";
 import { StoredResult } from "../store/stored_result.ts";
 import { WriterNotice } from "../store/writers.ts";
 import type { CacheSession } from "./cache_session.ts";
@@ -35,7 +36,9 @@ export async function findResult(session: CacheSession, run: PendingRun, check: 
   const isUndone = description.outputs.isEmpty && !!record.last && seemsToHaveLastingEffect(run.journal.task);
   if (isUndone) return notShared(session, "it seems to change something, and has run here with other inputs");
   const stored = await session.attempt(() => storedHere(check));
-  const local = stored && suffices(run, stored.success) ? await restored(session, check, stored, "local") : missed();
+  const local = stored && suffices(run, stored.success)
+    ? await restored(session, run, check, stored, "local")
+    : missed();
   if (local.kind === "found" || local.isBlocked) return local;
   const shared = await fromSharedCache(session, run, check);
   return shared.kind === "found" ? shared : { ...shared, remarks: [...local.remarks, ...shared.remarks] };
@@ -59,30 +62,32 @@ async function fromSharedCache(session: CacheSession, run: PendingRun, check: Up
   });
   if (!lookup) return missed();
   if ("miss" in lookup) return notShared(session, lookup.miss);
-  const { success, stored } = lookup;
-  if (!stored) await session.attempt(() => storePass(check, success));
-  return await restored(session, check, stored ?? { success }, "shared");
+  const { success, log, stored } = lookup;
+  if (!stored) await session.attempt(() => storePass(check, success, log));
+  return await restored(session, run, check, stored ?? lookup, "shared");
 }
 
 /** Whatever goes wrong in here, the duty can still run. */
 async function restored(
   session: CacheSession,
+  { journal }: PendingRun,
   check: UpToDateCheck,
-  stored: StoredResult | Pick<StoredResult, "success">,
+  stored: StoredResult | Pick<StoredResult, "success" | "log">,
   source: "local" | "shared",
 ): Promise<Search> {
   if (!(stored instanceof StoredResult) || check.description.outputs.isEmpty) {
     await session.attempt(() => check.recordSuccess(stored.success, new Map()));
-    return { kind: "found", source, success: stored.success };
+  } else {
+    try {
+      const obstacle = await putInPlace(check, stored);
+      const remark = obstacle && `is not restored, because ${check.describeWithAdvice(obstacle)}`;
+      if (remark) return { kind: "missed", remarks: [remark], isBlocked: true };
+    } catch (error) {
+      return missed(`is not restored, because ${reasonOf(error)}`);
+    }
   }
-  try {
-    const obstacle = await putInPlace(check, stored);
-    if (!obstacle) return { kind: "found", source, success: stored.success };
-    const remarks = [`is not restored, because ${check.describeWithAdvice(obstacle)}`];
-    return { kind: "missed", remarks, isBlocked: true };
-  } catch (error) {
-    return missed(`is not restored, because ${reasonOf(error)}`);
-  }
+  await session.attempt(() => restoreLog(session.cache.state, journal.task.name, stored.log));
+  return { kind: "found", source, success: stored.success };
 }
 
 /** Returns what is in the way, if anything. */

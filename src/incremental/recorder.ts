@@ -3,8 +3,10 @@ import { relative } from "../core/path.ts";
 import { ignore } from "../core/wait.ts";
 import { hashText } from "../files/hash.ts";
 import { calledBy, doubtAbout, hasFailed } from "../journal/conclusions.ts";
+import { SECRETS } from "../report/secrets.ts";
 import { deleteOutputs } from "../store/clean.ts";
 import type { Success } from "../store/record.ts";
+import type { RunLog } from "../store/run_log.ts";
 import { StoredResult } from "../store/stored_result.ts";
 import { tellNeighbours, withRealPaths, WriterNotice } from "../store/writers.ts";
 import type { CacheSession } from "./cache_session.ts";
@@ -32,6 +34,7 @@ export interface Circumstances {
 /** Prepares the outputs of a duty that has to run, and afterwards records what can be recorded. */
 export class Recorder implements Recording {
   readonly kind = "recording";
+  log?: RunLog;
   #before?: FilesBefore;
   #notice?: WriterNotice;
   #startTime = 0;
@@ -59,6 +62,7 @@ export class Recorder implements Recording {
     } catch (error) {
       session.warn(journal, `${messageOf(error)}, so this run is not cached`);
     }
+    if (journal.task.body.kind !== "none") this.log = session.openLog(task);
     this.#startTime = performance.now();
   }
 
@@ -67,9 +71,13 @@ export class Recorder implements Recording {
     if (!this.#before || !check) return;
     if (hasFailed(journal)) {
       await session.attempt(() => StoredResult.markFailed(session.cache.state, check.fingerprint.digest));
+      await (await session.sharing())?.withdraw(run, check);
     }
+    const log = SECRETS.mask(this.log?.text ?? "");
     const success = returned && isTrusted ? await session.attempt(() => this.#successOf(returned.value)) : undefined;
-    const result = await session.attempt(() => storeResult(check, this.#before!, success, this.#notice));
+    const result = await session.attempt(() =>
+      storeResult(check, this.#before!, success, { notice: this.#notice, log })
+    );
     if (!result) return;
     this.#report(result, check);
     if (!success || ["failed", "disturbed", "incomplete"].includes(result.kind)) return;
@@ -79,7 +87,7 @@ export class Recorder implements Recording {
     (await session.sharing())?.upload(
       run,
       check,
-      success,
+      { success, log },
       (cause) => this.#remark(`is not uploaded, because ${cause}`),
     );
   }
@@ -149,6 +157,9 @@ export class Recorder implements Recording {
     const { session, run: { journal } } = this;
     if (result.kind === "disturbed") this.#remark(`is not recorded, because ${result.cause}`);
     if (result.kind === "unstored" && !check.hasFoundStrangers) this.#remark(`is not stored, because ${result.cause}`);
+    if (result.kind === "unstored" && result.isMendable && check.record.last?.unstored === undefined) {
+      session.noteUnstored(journal.task.name, result.cause);
+    }
     if (result.kind === "incomplete") {
       for (const glob of result.globs) {
         session.warn(journal, `output "${glob}" matches no file, so this run is not cached`);

@@ -1,6 +1,7 @@
+import { fromFileUrl, resolve } from "../core/path.ts";
 import type { Cache } from "../store/cache.ts";
 import type { Success } from "../store/record.ts";
-import { type Lookup, SharedCache, type Wanted } from "../store/shared/shared_cache.ts";
+import { type Lookup, type Pass, SharedCache, type Wanted } from "../store/shared/shared_cache.ts";
 import type { UpToDateCheck } from "./up_to_date_check.ts";
 import type { Config } from "../context/context.ts";
 import { ignore, settlesWithin, sleep } from "../core/wait.ts";
@@ -15,15 +16,18 @@ const SHORT_WAIT_SECONDS = 0.1;
 /** The shared cache, as the duties of an invocation use it. */
 export class Sharing {
   readonly #shared: SharedCache;
+  readonly #mayWrite: boolean;
   readonly #ending = new AbortController();
   readonly #quarantined: Promise<void>[] = [];
 
-  constructor(cache: Cache, private readonly settings: Config["tasks"], private readonly setup: IncrementalSetup) {
+  constructor(cache: Cache, settings: Config["tasks"], private readonly setup: IncrementalSetup) {
     const { cacheUrl: url = "", cacheTeam: team, cacheToken: token, cacheSecret: secret } = settings;
     const { reporter, interrupts } = setup.supervisor;
     const warn = (message: string) => reporter.warn(`warning: ${message}`);
     const hint = (message: string) => reporter.warn(`hint: ${message}`);
-    this.#shared = new SharedCache(cache, { url, team, token, secret, warn, hint, signal: interrupts.first });
+    const folder = folderOf(url, cache.root);
+    this.#mayWrite = settings.cacheWrite ?? folder !== undefined;
+    this.#shared = new SharedCache(cache, { url, folder, team, token, secret, warn, hint, signal: interrupts.first });
   }
 
   /** `objection` may turn an entry down, with words that complete "its entry …". */
@@ -36,13 +40,17 @@ export class Sharing {
   }
 
   /** Returns at once. `onRefusal` hears what keeps the result from being uploaded. */
-  upload(run: PendingRun, check: UpToDateCheck, success: Success, onRefusal: (cause: string) => void): void {
-    if (!this.settings.cacheWrite) return;
+  upload(run: PendingRun, check: UpToDateCheck, pass: Pass, onRefusal: (cause: string) => void): void {
+    if (!this.#mayWrite) return;
     const wanted = wantedOf(run, check);
-    const start = () => this.#shared.upload(wanted, success, onRefusal);
+    const start = () => this.#shared.upload(wanted, pass, onRefusal);
     if (run.journal.task.body.kind === "commands") return start();
     const quarantine = sleep(QUARANTINE_SECONDS, this.#ending.signal).catch(ignore);
     this.#quarantined.push(quarantine.then(() => this.setup.hasStrayFailure() ? undefined : start()));
+  }
+
+  async withdraw(run: PendingRun, check: UpToDateCheck): Promise<void> {
+    if (this.#mayWrite) await this.#shared.withdraw(wantedOf(run, check));
   }
 
   /** Waits for the uploads. */
@@ -59,6 +67,14 @@ export class Sharing {
     });
     await finished;
   }
+}
+
+/** Nothing for the URL of a server. */
+function folderOf(url: string, project: string): string | undefined {
+  if (/^\s*https?:/i.test(url)) return undefined;
+  if (url.startsWith("file:")) return resolve(project, fromFileUrl(url));
+  const home = Deno.env.get("HOME") ?? Deno.env.get("USERPROFILE") ?? "~";
+  return resolve(project, url.replace(/^~(?=$|[\\/])/, () => home));
 }
 
 function wantedOf({ journal }: PendingRun, { fingerprint, description }: UpToDateCheck): Wanted {

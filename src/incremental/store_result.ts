@@ -26,7 +26,7 @@ export type RunResult =
   | { readonly kind: "incomplete"; readonly globs: readonly string[] }
   /** All of these are recorded, so that the duty can be skipped. */
   | { readonly kind: "stored" | "passed" | "stamped" }
-  | { readonly kind: "unstored"; readonly cause: string }
+  | { readonly kind: "unstored"; readonly cause: string; readonly isMendable?: boolean }
   | { readonly kind: "oversized"; readonly bytes: number };
 
 /** Comes just before the duty's code. If it has outputs, the lock is held from here on. */
@@ -43,7 +43,7 @@ export async function storeResult(
   check: UpToDateCheck,
   before: FilesBefore,
   success: Success | undefined,
-  notice: WriterNotice | undefined,
+  { notice, log }: { notice?: WriterNotice; log: string },
 ): Promise<RunResult> {
   const { cache, description: { outputs }, fingerprint, writer } = check;
   cache.view.reset();
@@ -73,20 +73,20 @@ export async function storeResult(
     isBuiltHere: true,
     unstored: result.kind === "unstored" ? result.cause : undefined,
   });
-  if (result.kind === "passed") storePass(check, success);
+  if (result.kind === "passed") storePass(check, success, log);
   if (result.kind === "stored") {
     const { snapshot: { items }, files } = after;
     using draft = new ResultDraft(cache.state);
     await draft.addFiles(outputs.folder, items, (path) => files.byPath.get(path)!.size);
-    draft.commit(fingerprint.digest, items, success);
+    draft.commit(fingerprint.digest, items, success, log);
   }
   return result;
 }
 
 /** A pass is a result without files. */
-export function storePass({ cache, fingerprint }: UpToDateCheck, success: Success): void {
+export function storePass({ cache, fingerprint }: UpToDateCheck, success: Success, log: string): void {
   using draft = new ResultDraft(cache.state);
-  draft.commit(fingerprint.digest, [], success);
+  draft.commit(fingerprint.digest, [], success, log);
 }
 
 /** Why a run that succeeded still cannot be recorded. */
@@ -112,7 +112,7 @@ function storability(check: UpToDateCheck, { snapshot, files }: OutputsSeen, fla
   if (outputs.isEmpty) return { kind: "passed" };
   const unfit = misplaced(cache.root, outputs, snapshot.items);
   if (unfit) return { kind: "unstored", cause: check.describe(unfit) };
-  if (flaw) return { kind: "unstored", cause: check.describeWithAdvice(flaw) };
+  if (flaw) return { kind: "unstored", cause: check.describeWithAdvice(flaw), isMendable: check.hasAdvice };
   const bytes = sizeOf(files);
   return bytes > cache.state.limit ? { kind: "oversized", bytes } : { kind: "stored" };
 }

@@ -92,9 +92,14 @@ export class UpToDateCheck {
 
   /** The same, with the way out, unless `clean` is set already or would be refused. */
   describeWithAdvice(flaw: Flaw): string {
-    const { clean, inputs, outputs } = this.description;
     const advice = ". If all the outputs are this duty's, delete them once, or set clean: true";
-    return this.describe(flaw) + (clean || commonPath(inputs, outputs) ? "" : advice);
+    return this.describe(flaw) + (this.hasAdvice ? advice : "");
+  }
+
+  /** Whether deleting the outputs could mend a flaw in them. */
+  get hasAdvice(): boolean {
+    const { clean, inputs, outputs } = this.description;
+    return !clean && !commonPath(inputs, outputs);
   }
 
   /** Whether the outputs are just as the duty's last run here has left them. */

@@ -1,4 +1,5 @@
 // What a task run asks the cache, and what it answers.
+import type { OutputLog } from "../command/supervisor.ts";
 import type { DutyContext } from "../context/duty_context.ts";
 import type { Journal, Skip } from "../journal/journal.ts";
 import type { Waiting } from "../store/lock.ts";
@@ -32,6 +33,7 @@ export type Verdict =
 /** Goes round the body of a duty that has to run. It holds the duty's lock until it is disposed. */
 export interface Recording extends Disposable {
   readonly kind: "recording";
+  readonly log?: OutputLog;
   /** The body is about to wait for another duty. */
   noteCall(): void;
   /** Comes after the clean-ups. `returned` is given if nothing has thrown. */

@@ -22,9 +22,13 @@ export interface Key {
   readonly shape: is.Shape;
 }
 
-const HTTP_URL = is.shape(
-  "an http or https URL",
-  (value) => value === "" || (typeof value === "string" && /^https?:$/.test(URL.parse(value)?.protocol ?? "")),
+/** What is meant for a server must not become the name of a folder. */
+const SERVER_LIKE = /^\s*([\w+-]{2,}:|[\w-]+(\.[\w-]+)+([:/]|$))/;
+const CACHE_PLACE = is.shape(
+  "an http or https URL, or a folder such as ../cache",
+  (value) =>
+    typeof value === "string" &&
+    (!SERVER_LIKE.test(value) || /^(https?|file):$/.test(URL.parse(value)?.protocol ?? "")),
 );
 const SECTIONS: Readonly<Record<string, Readonly<Record<string, is.Shape>>>> = {
   run: RUN_OPTIONS,
@@ -33,7 +37,7 @@ const SECTIONS: Readonly<Record<string, Readonly<Record<string, is.Shape>>>> = {
   tasks: {
     dedupe: is.BOOLEAN,
     cacheLimit: is.COUNT,
-    cacheUrl: HTTP_URL,
+    cacheUrl: CACHE_PLACE,
     cacheTeam: is.STRING,
     cacheToken: is.STRING,
     cacheWrite: is.BOOLEAN,

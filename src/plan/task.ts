@@ -28,6 +28,8 @@ export interface Task {
   earlier?: readonly Task[];
   /** Set for a service that an earlier run of a watch has left up, if its steps are cut from the plan. */
   hasLostSteps?: boolean;
+  /** Set where `--only` keeps it from running. */
+  readonly isLeftOut?: boolean;
   pre: readonly Node[];
   post: readonly Node[];
 }
@@ -36,6 +38,11 @@ export type Node =
   | Task
   | { readonly kind: "function"; readonly call: (ctx: Context) => unknown }
   | { readonly kind: "parallel"; readonly nodes: readonly Node[] };
+
+/** Whether it has something of its own to do. */
+export function isWork({ body, isLeftOut }: Task): boolean {
+  return body.kind !== "none" && !isLeftOut;
+}
 
 /** `nodes`, with each parallel group replaced by its members. */
 export function ungrouped(nodes: readonly Node[]): Node[] {

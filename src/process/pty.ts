@@ -4,7 +4,7 @@ import { ignore, sleep } from "../core/wait.ts";
 import type { TerminalSetup } from "./launch.ts";
 import type { ProcessSpec } from "./runner.ts";
 
-const NEWLINE = 10;
+const LINE_ENDS = [10, 13];
 /** Ctrl-D. It hands the unfinished line to the reader, and where there is none it ends the input. */
 const END_OF_TEXT = 4;
 /** A terminal drops what goes beyond this in one line. */
@@ -39,7 +39,7 @@ export class Pty implements Disposable {
         const typed: number[] = [];
         for (const byte of bytes) {
           typed.push(byte);
-          column = byte === NEWLINE ? 0 : column + 1;
+          column = LINE_ENDS.includes(byte) ? 0 : column + 1;
           if (column < LONGEST_LINE) continue;
           typed.push(END_OF_TEXT);
           column = 0;

@@ -12,6 +12,8 @@ import type { Terminal } from "./terminal/terminal.ts";
 export class Formats {
   style: Style = PLAIN;
   tap?: TapStream;
+  /** Tells whether the live lines with a label are kept off the screen. */
+  isHidden?: (label: string) => boolean;
   readonly #prepared = new Map<string, Promise<void>>();
   readonly #renderers = new Map<string, Format>();
   #actions?: typeof import("./github.ts");
@@ -62,7 +64,10 @@ export class Formats {
       if (label !== undefined) return labelled(lines, this.style.cyan(`[${label}]`), terminal[stream].isTerminal);
       return isGuarded && stream === "stdout" ? this.#outsideTap!(lines) : lines;
     };
-    const inLines = lineOutput((stream, lines) => terminal.passOn(stream, this.inert(stream, shaped(stream, lines))));
+    const inLines = lineOutput((stream, lines) => {
+      if (label !== undefined && this.isHidden?.(label)) return Promise.resolve();
+      return terminal.passOn(stream, this.inert(stream, shaped(stream, lines)));
+    });
     return { write: (stream, bytes) => (isPlain(stream) ? plain : inLines).write(stream, bytes), end: inLines.end };
   }
 

@@ -1,9 +1,10 @@
 import { DutyError, Exit, exitCodeOf, Interrupted, reasonOf, Stopped } from "../core/error.ts";
+import { isCi } from "../core/meta.ts";
 import type { StreamName } from "../process/runner.ts";
 import { entryFor } from "./entry.ts";
 import { describeError, placeOf } from "./errors.ts";
 import { Formats } from "./formats.ts";
-import type { Report, ReportOptions } from "./report.ts";
+import { nameOf, type Report, type ReportOptions } from "./report.ts";
 import { SECRETS } from "./secrets.ts";
 import type { SlotWaits } from "./slot_waits.ts";
 import type { PromptOptions } from "./terminal/questions.ts";
@@ -16,13 +17,15 @@ export type { ReportOptions };
 export class Reporter {
   readonly terminal: Terminal = Terminal.shared;
   readonly formats: Formats = new Formats(this.terminal);
+  /** False under `--silent`, and in a format that a program reads. */
+  mayChat = true;
   readonly #noticed = new Set<string>();
   /** A failure becomes an annotation only if no duty catches it, and then needs its output. */
   readonly #tails = new WeakMap<object, Report["tail"]>();
   readonly #interrupted = new AbortController();
   #slotWaits?: Promise<SlotWaits>;
 
-  constructor(private readonly program = "duty") {}
+  constructor(readonly program = "duty") {}
 
   /** The colours of stdout, once `prepare` has run. */
   get style(): Style {
@@ -61,8 +64,9 @@ export class Reporter {
     this.report(options, { command: text, status, code: 0 });
   }
 
-  echo({ echoFormat, fmt }: ReportOptions, command: string): void {
-    this.say(echoFormat?.split("{command}").join(command) ?? this.style.bold(command), fmt);
+  echo({ echoFormat, fmt, dry, owner }: ReportOptions & { dry?: boolean }, command: string): void {
+    const named = dry ? nameOf(command, owner) : command;
+    this.say(echoFormat?.split("{command}").join(command) ?? this.style.bold(named), fmt);
   }
 
   /** Prints what the user has asked for, such as a list, as it is. */
@@ -78,6 +82,21 @@ export class Reporter {
   /** Prints a message of duty's own. */
   warn(message: string): void {
     this.#message("stderr", `${this.program}: ${message}`);
+  }
+
+  /** Whether a person is likely to read stderr: at a terminal, or in the log of a CI job. */
+  get hasReader(): boolean {
+    return this.terminal.stderr.isTerminal || isCi();
+  }
+
+  /** As `warn`, for what no script needs to know. */
+  aside(message: string): void {
+    if (this.hasReader && this.mayChat) this.warn(message);
+  }
+
+  /** Prints a line about the whole run. */
+  conclude(line: string): void {
+    this.#message("stderr", line);
   }
 
   noticeOnce(message: string): void {

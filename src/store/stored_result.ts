@@ -36,6 +36,7 @@ export class StoredResult {
     readonly success: Success,
     private readonly packed: Packed,
     readonly checkedPack?: Uint8Array<ArrayBuffer>,
+    private readonly knownLog?: string,
   ) {
     this.#pack = checkedPack;
   }
@@ -68,6 +69,11 @@ export class StoredResult {
     if (!range) return `${this.folder}/${digestOf(content)}`;
     this.#pack ??= Deno.readFileSync(`${this.folder}/pack`);
     return this.#pack.subarray(range[0], range[1]);
+  }
+
+  /** What its run has printed. */
+  get log(): string {
+    return this.knownLog ?? readOrEmpty(`${this.folder}/log`);
   }
 
   /** Marks it as used. */
@@ -124,18 +130,19 @@ export class ResultDraft implements Disposable {
   }
 
   /** The result that it returns takes what was packed to have been checked. */
-  commit(fingerprint: string, items: readonly Item[], success: Success): StoredResult {
+  commit(fingerprint: string, items: readonly Item[], success: Success, log: string): StoredResult {
     const outputs = items.map(([path, content]): Item => [path, content, ""]);
     const manifest = { version: FORMAT, digest: hashText(listing(outputs)), outputs, success, packed: this.#packed };
     const text = JSON.stringify(manifest);
-    const bytes = storedSize([text.length, ...this.#sizes.values()]);
+    const bytes = storedSize([text.length, log.length, ...this.#sizes.values()]);
     const pack = joined(this.#pieces);
     if (this.#pieces.length > 0) Deno.writeFileSync(`${this.#folder}/pack`, pack, packMode(items));
+    if (log) Deno.writeTextFileSync(`${this.#folder}/log`, log);
     Deno.writeTextFileSync(`${this.#folder}/manifest.json`, `${text.slice(0, -1)},"bytes":${bytes}}`);
     replace(this.state.writable("outputs", fingerprint), this.#folder);
     this.state.growth += bytes;
     this.#isCommitted = true;
-    return new StoredResult(this.state.path("outputs", fingerprint), outputs, success, this.#packed, pack);
+    return new StoredResult(this.state.path("outputs", fingerprint), outputs, success, this.#packed, pack, log);
   }
 
   [Symbol.dispose](): void {

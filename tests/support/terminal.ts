@@ -52,6 +52,10 @@ export class Terminal {
     this.#tmux("send-keys", ...keys);
   }
 
+  resize(columns) {
+    this.#tmux("resize-window", "-x", `${columns}`);
+  }
+
   enter(line) {
     this.type(line);
     this.press("Enter");

@@ -83,7 +83,7 @@ function dutiesOf({ names: { registry }, home }: NameScope): Candidate[] {
 }
 
 function namespacesOf(registry: Registry): Candidate[] {
-  const listed = new Set(registry.namespaces.flatMap(listedChildren));
+  const listed = new Set(registry.namespaces.flatMap((it) => listedChildren(it)));
   return registry.namespaces.filter((it) => listed.has(it)).map((it) => [it.fullName, summaryOf(it)]);
 }
 

@@ -26,6 +26,7 @@ export interface Options {
   keepGoing?: boolean;
   noDedupe?: boolean;
   force?: boolean;
+  only?: boolean;
   audit?: boolean;
   noSharedCache?: boolean;
   filters?: string[];
@@ -36,6 +37,8 @@ export interface Options {
   yes?: boolean;
   timings?: boolean;
   events?: string;
+  log?: string;
+  clearCache?: boolean;
   init?: boolean;
   completionScript?: string;
   complete?: string;

@@ -58,6 +58,7 @@ export const FLAG_GROUPS: Readonly<Record<string, readonly Flag[]>> = {
     countFlag("j jobs", "Run at most N at once (default: the core count).", "jobs"),
     flag("keep-going", "After a failure, finish what can finish.", { keepGoing: true }),
     flag("no-dedupe", "Run a duty each time that it is needed.", { noDedupe: true }),
+    flag("only", "Run the named duties without their steps.", { only: true }),
     flag("force", "Run duties that are up to date.", { force: true }),
     flag("audit", "Run them, and check their inputs and outputs.", { audit: true, force: true }),
     flag("no-shared-cache", "Neither read nor write the shared cache.", { noSharedCache: true }),
@@ -87,6 +88,7 @@ export const FLAG_GROUPS: Readonly<Record<string, readonly Flag[]>> = {
       optional: "attached",
       choices: ["tree", "mermaid", "json"],
     }),
+    textFlag("log", "DUTY", "Print the output of a duty's last real run.", "log"),
     flag("choose", "Pick a duty from a list.", { choose: true }),
   ],
   "Files and settings": [
@@ -101,6 +103,7 @@ export const FLAG_GROUPS: Readonly<Record<string, readonly Flag[]>> = {
     flag("env-file", "Read variables from this file. May be repeated.", (path, { envFiles = [] }) => ({
       envFiles: [...envFiles, path],
     }), { value: "FILE", phase: "load" }),
+    flag("clear-cache", "Drop the stored results.", { clearCache: true }),
     flag("prompt-for-sudo-password", "Ask for the sudo password first.", { askSudoPassword: true }),
   ],
   "This program": [

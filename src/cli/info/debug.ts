@@ -5,10 +5,13 @@ import { findConfigFiles } from "../../load/config_search.ts";
 import type { Project } from "../../load/project.ts";
 import { isSecret, leaves } from "../../load/setting_keys.ts";
 import { defaultShell } from "../../shell/quote.ts";
+import { describeStored, storedResultsIn } from "../../store/clear.ts";
+import { attempt } from "../../core/error.ts";
 import { dirname } from "../../core/path.ts";
 
 /** What a bug report needs, as a Markdown list. Of variables it gives only the names. */
-export function debugInfo(program: string, dutyfile: string | undefined): string {
+export function debugInfo(program: string, place?: { file: string; workdir: string }): string {
+  const dutyfile = place?.file;
   const variables = Object.keys(Deno.env.toObject()).filter((name) =>
     /^(DUTY_|FAILPRINT_|(NO|FORCE)_COLOR)/.test(name)
   );
@@ -19,6 +22,7 @@ export function debugInfo(program: string, dutyfile: string | undefined): string
     Shell: defaultShell(),
     Dutyfile: dutyfile ?? "none",
     "Config files": findConfigFiles(program, dutyfile ? dirname(dutyfile) : Deno.cwd()).join(", ") || "none",
+    Cache: attempt(() => describeStored(storedResultsIn(place?.workdir ?? Deno.cwd()))) ?? "cannot be read",
     Variables: variables.sort().join(", ") || "none",
   }).map(([name, value]) => `- ${name}: ${value}`).join("\n");
 }

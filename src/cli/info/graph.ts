@@ -54,7 +54,7 @@ function asMermaid(roots: readonly Task[]): string {
 /** Even in quotes, mermaid acts on directives, HTML, Markdown, formulas, icons, `direction` and the colons of styles. */
 function mermaidText(label: string): string {
   const entity = (character: string) => `#${character.charCodeAt(0)};`;
-  const markup = /["#<>&`%$*\\\p{Cc}]|\b_|_\b|(?<=direction)\s/gu;
+  const markup = /["#<>&`%$*\p{Cc}]|\\(?!")|\b_|_\b|(?<=direction)\s/gu;
   // A masked secret reads as it does everywhere else.
   const text = label.split("***").map((part) => part.replace(markup, entity)).join("***");
   return /style|classDef|:fa-/.test(label) ? text.replaceAll(":", entity) : text;

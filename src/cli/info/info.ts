@@ -7,9 +7,10 @@ import type { NameScope } from "../completion/candidates.ts";
 import { completeLine, completeWords } from "../completion/complete.ts";
 import type { Flag, Options, Shell } from "../flags/flag_types.ts";
 import { helpFor, programHelp } from "./help.ts";
-import { formatList } from "./list.ts";
+import { formatList, formatShortList } from "./list.ts";
 import type { Loader, ProgramIdentity } from "../loader.ts";
-import { homeNamespace } from "../members.ts";
+import { homeNamespace, listedMembers } from "../members.ts";
+import type { CommandLine } from "../run_duties.ts";
 
 /** The flags that print something and run no duty. Each method returns the exit code. */
 export class Info {
@@ -33,25 +34,52 @@ export class Info {
       );
     }
     const place = this.loader.find(options);
-    return this.#print((await import("./debug.ts")).debugInfo(name, place && "file" in place ? place.file : undefined));
+    return this.#print((await import("./debug.ts")).debugInfo(name, place && "file" in place ? place : undefined));
   }
 
-  /** The list, or the help of the duties that are named. */
-  aboutDuties({ registry }: Project, options: Options, words: readonly string[]): number {
-    const { list, listFormat, listDepth, help = "" } = options;
+  /** The list, a log, or the help of the duties that are named. */
+  async aboutDuties(line: CommandLine, options: Options, words: readonly string[]): Promise<number> {
+    const { project: { registry }, home, choice } = line;
+    const { list, listFormat, listDepth, log, help = "" } = options;
     const { style } = this.reporter;
     if (list !== undefined || listFormat || listDepth) {
-      return this.#print(formatList(registry, { ...options, list: list || words[0] }, style));
+      const namespace = list || words[0];
+      const shown = namespace ? choice?.members : listedMembers(home, choice);
+      return this.#print(formatList(registry, { ...options, list: namespace }, style, shown));
     }
-    const lookup = { names: new Names(registry), home: homeNamespace(registry, options, this.loader.start.cwd) };
+    if (log !== undefined) {
+      const stored = await import("./stored.ts");
+      const names = new Names(registry, choice?.members);
+      for (const name of [log, ...words]) {
+        stored.printLogs(name, names.get(name, home).entries, registry.folder, this.reporter);
+      }
+      return 0;
+    }
+    const lookup = { names: new Names(registry), home };
     return this.#print(
       [help, ...words].filter(Boolean).map((name) => helpFor(name, this.self.name, lookup, style)).join("\n\n"),
     );
   }
 
+  /** Beside a run, which may be for a script, it says nothing on stdout. */
+  async clearCache({ registry }: Project, { isAlone }: { isAlone: boolean }): Promise<number> {
+    const words = (await import("./stored.ts")).clearCache(registry.folder);
+    if (isAlone) return this.#print(words);
+    this.reporter.aside(words);
+    return 0;
+  }
+
   /** For a command line that names no duty, where there is no default. */
-  noDuty(project: Project): number {
-    this.#print(this.#overview(project));
+  noDuty({ project, home, choice }: CommandLine): number {
+    const { registry } = project;
+    const { style } = this.reporter;
+    if (!registry.root.workspace) this.#print(this.#overview(project));
+    else {
+      const shown = listedMembers(home, choice);
+      const list = shown ? formatList(registry, {}, style, shown) : formatShortList(registry, style);
+      const more = `${this.self.name} --list has each member's duties, and ${this.self.name} --help the flags.`;
+      this.#print(`${style.bold("Duties:")}\n${list}\n\n${more}`);
+    }
     return 1;
   }
 

@@ -1,6 +1,7 @@
 // What lists, completion and the picker show of a namespace.
 import { firstLine } from "../../core/names.ts";
 import type { Definition } from "../../define/definition.ts";
+import type { Member } from "../../define/member.ts";
 import { type Entry, type Namespace, visibleEntries } from "../../define/namespace.ts";
 
 export interface ListedDuty {
@@ -13,27 +14,38 @@ export interface ListedDuty {
   readonly duty: Definition;
 }
 
+/** The members to show. Without it, all are. */
+export type Shown = ReadonlySet<Member> | undefined;
+
 /** Its duties that are not hidden, and in a workspace the names that its members' duties share. */
-export function listedDuties(namespace: Namespace): ListedDuty[] {
+export function listedDuties(namespace: Namespace, shown?: Shown): ListedDuty[] {
+  if (!isShown(namespace, shown)) return [];
   const own = visibleEntries(namespace).map((entry) => {
     return { ...entry, summary: summaryOf(entry), isDefault: entry === namespace.default };
   });
-  return [...own, ...sharedNames(namespace)].sort((a, b) => a.name < b.name ? -1 : 1);
+  return [...own, ...shown?.size === 1 ? [] : sharedNames(namespace, shown)].sort((a, b) => a.name < b.name ? -1 : 1);
 }
 
 /** The namespaces in it that have something to show. */
-export function listedChildren({ children }: Namespace): Namespace[] {
-  return children.filter((child) => visibleEntries(child).length > 0 || listedChildren(child).length > 0);
+export function listedChildren({ children }: Namespace, shown?: Shown): Namespace[] {
+  return children.filter((child) =>
+    isShown(child, shown) && (visibleEntries(child).length > 0 || listedChildren(child, shown).length > 0)
+  );
+}
+
+function isShown({ member }: Namespace, shown: Shown): boolean {
+  return !member || !shown || shown.has(member);
 }
 
 export function summaryOf(item: Entry | Namespace): string {
   return firstLine(("duty" in item ? item.duty.options.description : item.description) ?? "");
 }
 
-function sharedNames({ workspace, children, entries, prefix }: Namespace): ListedDuty[] {
-  const ofMembers = children.filter(({ member }) => workspace && member?.workspace === workspace).flatMap(
-    visibleEntries,
+function sharedNames({ workspace, children, entries, prefix }: Namespace, shown: Shown): ListedDuty[] {
+  const members = children.filter((child) =>
+    workspace && child.member?.workspace === workspace && isShown(child, shown)
   );
+  const ofMembers = members.flatMap(visibleEntries);
   const byName = Map.groupBy(ofMembers, ({ name }) => name);
   for (const { name, aliases } of entries) for (const taken of [name, ...aliases]) byName.delete(taken);
   return [...byName].map(([name, all]) => {

@@ -1,3 +1,4 @@
+import { isCi } from "../../core/meta.ts";
 import type { StreamName } from "../../process/runner.ts";
 import { nameOf, type ReportOptions } from "../../report/report.ts";
 import type { TerminalModes } from "../../report/terminal/modes.ts";
@@ -86,6 +87,7 @@ export class CommandDisplay implements Disposable {
     if (this.#hasKeyboard && this.#isProgram) this.#held.use(await terminal.keyboard.share(this.origin.signal));
     if (this.#isProgram) this.#modes = await terminal.modes();
     if (this.options.timeout) this.#held.use(terminal.keepDeadline());
+    if (isCi() && !terminal.stdout.isTerminal) await this.#startHeartbeat();
     if (!this.#writesFreely) return await this.#showProgress();
     this.#held.use(terminal.pauseProgress());
     // What the command writes by itself must not overtake what waits.
@@ -103,11 +105,24 @@ export class CommandDisplay implements Disposable {
     if (terminal.isPresent) this.#held.use(interrupts.leaveCtrlCToCommand());
   }
 
-  async #showProgress(): Promise<void> {
+  /** What its progress is shown as. Nothing if the options want none. */
+  get #name(): string | undefined {
     const { fmt = "pretty", progress = true, silent, title, owner } = this.options;
-    if (!progress || silent || fmt !== "pretty") return;
+    const isShown = progress && !silent && fmt === "pretty";
+    return isShown ? nameOf(title || this.target.text, owner ?? this.origin.label) : undefined;
+  }
+
+  async #startHeartbeat(): Promise<void> {
+    const name = this.#name;
+    if (name === undefined) return;
+    const { heartbeat } = await import("../../report/heartbeat.ts");
+    this.#held.defer(heartbeat(name, this.origin.supervisor.reporter));
+  }
+
+  async #showProgress(): Promise<void> {
+    const name = this.#name;
+    if (name === undefined) return;
     const { label, supervisor: { reporter } } = this.origin;
-    const name = nameOf(title || this.target.text, owner ?? label);
     const kind = this.#isProgram ? "program" : "function";
     const lines = await reporter.terminal.progress(reporter.style);
     this.#line = this.#held.use(
@@ -116,8 +131,6 @@ export class CommandDisplay implements Disposable {
   }
 
   #preview(stream: StreamName, bytes: Uint8Array): void {
-    // What `ctx.read` is after is data, and may be a token.
-    if (this.needs.silentOnSuccess && stream === "stdout") return;
     this.#line?.show(bytes, this.#wiring.live.includes(stream));
   }
 }

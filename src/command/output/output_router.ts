@@ -11,6 +11,7 @@ import type { StreamWatcher } from "./watchers.ts";
 import { BOTH, type Extras, type Wiring } from "./wiring.ts";
 
 const SIGPIPE_CODE = 141;
+const NOT_LOGGED = "duty: a command had the terminal to itself, so its output is not in this log\n";
 
 /** What a command run offers its output to. */
 interface Receivers {
@@ -43,13 +44,14 @@ export class OutputRouter {
     const { formats } = origin.supervisor.reporter;
     const showsLive = options.echoStdin || (wiring.live.length > 0 && wiring.output !== "inherit");
     const live = showsLive ? await formats.live(options, origin.label) : undefined;
+    if (wiring.output === "inherit") origin.log?.write(new TextEncoder().encode(NOT_LOGGED));
     return new OutputRouter(options, wiring, { ...to, live }, origin);
   }
 
   /** Returns a promise if the terminal or a stream needs time for it. */
   take(stream: StreamName, bytes: Uint8Array): void | Promise<void> {
     if (this.wiring.keep) this.to.captured.add(stream, bytes);
-    const isShown = this.wiring.live.includes(stream) || this.to.extras.preview;
+    const isShown = this.wiring.live.includes(stream) || this.to.extras.preview || this.origin.log;
     const shown = isShown ? this.#show(stream, this.#printable.push(stream, bytes)) : undefined;
     try {
       if (this.#watchers.length > 0) this.#watch(stream, bytes);
@@ -68,11 +70,9 @@ export class OutputRouter {
 
   /** Passes on what is left. Once `stopped` has aborted, a stream that has stalled is given up. */
   async end(stopped: AbortSignal): Promise<void> {
-    if (this.to.live) {
-      this.to.live.write("stdout", this.#printable.end("stdin"));
-      for (const stream of BOTH) this.#show(stream, this.#printable.end(stream));
-      this.to.live.end();
-    }
+    this.to.live?.write("stdout", this.#printable.end("stdin"));
+    for (const stream of BOTH) this.#show(stream, this.#printable.end(stream));
+    this.to.live?.end();
     await this.#forwarder.finish(stopped);
   }
 
@@ -80,7 +80,11 @@ export class OutputRouter {
     const { extras, live, fail } = this.to;
     const { terminal, stopWaiting } = this.origin.supervisor.reporter;
     if (bytes.length === 0) return undefined;
-    extras.preview?.(stream, bytes);
+    // What `ctx.read` is after is data, and may be a token.
+    if (!(extras.silentOnSuccess && stream === "stdout")) {
+      extras.preview?.(stream, bytes);
+      this.origin.log?.write(bytes);
+    }
     const isGivenUp = stopWaiting.aborted && terminal.isStalled && terminal.isBackedUp;
     if (!this.wiring.live.includes(stream) || isGivenUp) return undefined;
     live?.write(stream, bytes)?.then(() => {

@@ -3,7 +3,7 @@ import { NOTHING } from "../../core/bytes.ts";
 import { Interrupted } from "../../core/error.ts";
 import { abortable, ignore, settlesWithin, sleep } from "../../core/wait.ts";
 import { isInBackground } from "./foreground.ts";
-import { stty } from "./modes.ts";
+import { keyReading, stty } from "./modes.ts";
 
 export const CTRL_D = "\x04";
 const CTRL_C = "\x03";
@@ -31,11 +31,13 @@ interface ByteSource extends Disposable {
 
 /** Reads the terminal key by key, and not a byte more, so that what is typed ahead stays for the commands. */
 export class Keyboard implements Disposable {
+  /** Whether the terminal has gone. */
+  hasEnded = false;
   readonly #held = new DisposableStack();
   readonly #decoder = new TextDecoder();
   #unread = "";
 
-  private constructor(private readonly source: ByteSource, private readonly signal?: AbortSignal) {
+  private constructor(private readonly source: ByteSource, private readonly signal?: AbortSignal, isOptional = false) {
     this.#held.use(source);
     const saved = modesInForeground();
     if (saved === undefined) {
@@ -43,18 +45,26 @@ export class Keyboard implements Disposable {
       this.#held.defer(() => void (Deno.stdin.isTerminal() && Deno.stdin.setRaw(false)));
       return;
     }
-    const setModes = () => void stty(...KEY_BY_KEY, ...signal ? [] : ["-isig"]);
+    const set = (...modes: string[]) => void (isOptional && isInBackground() || stty(...modes));
+    const setModes = () => set(...KEY_BY_KEY, ...signal ? [] : ["-isig"]);
     setModes();
-    this.#held.defer(() => void stty(saved));
+    keyReading.isOn = true;
+    this.#held.defer(() => {
+      keyReading.isOn = false;
+      set(saved);
+    });
     if (!signal) return;
     // After Ctrl-Z, the shell hands the terminal back in its own modes.
     Deno.addSignalListener("SIGCONT", setModes);
     this.#held.defer(() => Deno.removeSignalListener("SIGCONT", setModes));
   }
 
-  /** `signal` is the run's, which Ctrl-C aborts. Before a run there is none, and Ctrl-C is read as a key. */
-  static async open(signal?: AbortSignal): Promise<Keyboard> {
-    return new Keyboard(await pollingSource().catch(blockingSource), signal);
+  /**
+   * `signal` is the run's, which Ctrl-C aborts. Before a run there is none, and Ctrl-C is read as a key. A job in the
+   * background is stopped until `fg`, unless its keys are optional.
+   */
+  static async open(signal?: AbortSignal, { isOptional = false } = {}): Promise<Keyboard> {
+    return new Keyboard(await pollingSource(isOptional).catch(blockingSource), signal, isOptional);
   }
 
   /** The next key, or `""` if none has come for a moment. The end of the input reads as Ctrl-D. Ctrl-C throws. */
@@ -74,13 +84,14 @@ export class Keyboard implements Disposable {
   /** Says whether a byte has come. */
   async #read(): Promise<boolean> {
     const byte = await this.source.read(this.signal);
+    this.hasEnded = byte === null;
     this.#unread += byte === null ? CTRL_D : this.#decoder.decode(byte ?? NOTHING, { stream: true });
     return Boolean(byte);
   }
 }
 
 /** A read cannot be called off, and one that was left waiting would take a command's input. So none waits. */
-async function pollingSource(): Promise<ByteSource> {
+async function pollingSource(isOptional: boolean): Promise<ByteSource> {
   if (Deno.build.os === "windows") throw new Deno.errors.NotSupported();
   const { closeSync, constants, openSync, readSync } = await import("node:fs");
   const device = openSync("/dev/tty", constants.O_RDONLY | constants.O_NONBLOCK);
@@ -89,6 +100,7 @@ async function pollingSource(): Promise<ByteSource> {
       const byte = new Uint8Array(1);
       for (let waited = 0; waited < PAUSE_SECONDS; waited += POLL_SECONDS) {
         signal?.throwIfAborted();
+        if (isOptional && isInBackground()) return undefined;
         try {
           return readSync(device, byte) > 0 ? byte : null;
         } catch (error) {

@@ -10,6 +10,9 @@ const MAIN_SCREEN = "\x1b[?1049h\x1b[?1049l";
 /** No reports of the mouse, the focus or pastes, and ordinary arrow keys. */
 const PLAIN_INPUT = "\x1b[?1000l\x1b[?1002l\x1b[?1003l\x1b[?1006l\x1b[?1004l\x1b[?2004l\x1b[?1l\x1b>";
 
+/** Set while duty reads key by key. Whoever does so puts the modes back. */
+export const keyReading = { isOn: false };
+
 /** Puts back what a command that was killed could not: echo, line editing, the cursor. */
 export class TerminalModes {
   #saved?: string;
@@ -46,7 +49,7 @@ export class TerminalModes {
   /** `hadScreen` says that the command's output went to the terminal unchanged. */
   async restore(hadScreen: boolean): Promise<void> {
     if (isInBackground()) return;
-    if (this.#saved) await Promise.try(() => sttyCommand([this.#saved!]).output()).catch(ignore);
+    if (this.#saved && !keyReading.isOn) await Promise.try(() => sttyCommand([this.#saved!]).output()).catch(ignore);
     await this.screen?.writeAsync((hadScreen ? MAIN_SCREEN + PLAIN_INPUT : "") + PLAIN_CURSOR, ignore);
   }
 }

@@ -53,12 +53,19 @@ async function nextKey(keyboard: Keyboard): Promise<string> {
   return key;
 }
 
-/** Names that start with the query, then that hold it, then that have its letters in order, then by description. */
+/** Names that start with the query, then that hold its words, then that have its letters in order, then by description. */
 function filter<T extends PickerItem>(items: readonly T[], query: string): T[] {
   const text = query.toLowerCase();
-  const inOrder = (name: string) => [...name].reduce((n, letter) => letter === text[n] ? n + 1 : n, 0) >= text.length;
+  const dotted = text.trim().replace(/\s+/g, ".");
+  const words = text.trim().split(/\s+/);
+  const inOrder = (name: string) => [...name].reduce((n, it) => it === dotted[n] ? n + 1 : n, 0) >= dotted.length;
   const rank = ({ name, summary }: PickerItem) =>
-    [name.startsWith(text), name.includes(text), inOrder(name), summary.toLowerCase().includes(text)].indexOf(true);
+    [
+      name.startsWith(dotted),
+      words.every((word) => name.includes(word)),
+      inOrder(name),
+      summary.toLowerCase().includes(text),
+    ].indexOf(true);
   return items.filter((item) => rank(item) >= 0).sort((a, b) => rank(a) - rank(b));
 }
 

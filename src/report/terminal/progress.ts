@@ -1,6 +1,6 @@
 import { after } from "../../core/wait.ts";
 import { SECRETS } from "../secrets.ts";
-import { fit, fitEnd, windowSize } from "./fit.ts";
+import { fit, fitEnd, type WindowSize, windowSize } from "./fit.ts";
 import { isInBackground } from "./foreground.ts";
 import { LastLines } from "./last_lines.ts";
 import { LiveArea } from "./live_area.ts";
@@ -44,9 +44,14 @@ interface ActivityLine extends Activity {
 export class Progress {
   /** Gives a last row, if there is something to say. */
   footer?: () => string | undefined;
+  /** Says how far the whole run is. */
+  count?: () => string | undefined;
   readonly #lines = new Set<ActivityLine>();
   readonly #area = new LiveArea();
   #asking?: ActivityLine;
+  #pinned?: (columns: number) => string;
+  /** What the last frame has drawn. */
+  #drawn = "";
   #lastFrame = 0;
   #isFrameQueued = false;
   #stopTimer?: () => void;
@@ -54,7 +59,7 @@ export class Progress {
   constructor(private readonly style: Style, private readonly screen: Screen) {}
 
   get isVisible(): boolean {
-    return this.#lines.size > 0 && !this.screen.isPaused() && !isInBackground();
+    return !this.#isEmpty && !this.screen.isPaused() && !isInBackground();
   }
 
   /** Whether a program seems to wait for an answer, also while the lines are not drawn. */
@@ -79,6 +84,18 @@ export class Progress {
     };
   }
 
+  /** Keeps a row under all others, also while no command has a line. */
+  pin(row: (columns: number) => string): Disposable {
+    this.#pinned = row;
+    if (!this.#stopTimer) this.#tick();
+    return {
+      [Symbol.dispose]: () => {
+        this.#pinned = undefined;
+        this.#stopIfEmpty();
+      },
+    };
+  }
+
   /** The codes that take the lines away. They come back with the next frame. */
   erase(): string {
     this.#noticeAbsence();
@@ -91,10 +108,19 @@ export class Progress {
     return this.#area.makeRoomFor(output, windowSize());
   }
 
+  get #isEmpty(): boolean {
+    return this.#lines.size === 0 && !this.#pinned;
+  }
+
   #remove(line: ActivityLine): void {
     this.#lines.delete(line);
-    if (this.#asking === line || this.#lines.size === 0) this.#dropQuestion();
-    if (this.#lines.size > 0) return;
+    if (this.#asking === line) this.#dropQuestion();
+    this.#stopIfEmpty();
+  }
+
+  #stopIfEmpty(): void {
+    if (!this.#isEmpty) return;
+    this.#dropQuestion();
     this.#stopTimer?.();
     this.#stopTimer = undefined;
   }
@@ -108,6 +134,7 @@ export class Progress {
   #tick(): void {
     this.#stopTimer = after(FRAME_SECONDS, () => this.#tick());
     this.#noticeAbsence();
+    if (Date.now() - this.#lastFrame > 3000 * FRAME_SECONDS) this.#drawn = "";
     this.#lastFrame = Date.now();
     // While output flows, frames still get a turn, but only one at a time.
     if (this.#isFrameQueued || this.screen.isPaused()) return;
@@ -129,7 +156,7 @@ export class Progress {
     const size = windowSize();
     this.#asking ??= [...this.#lines].find(({ keyboard, output }) => keyboard && output.question !== undefined);
     const rows = this.#rows(size.columns, Math.max(1, size.rows - (this.#asking ? 3 : 1)));
-    if (!this.#asking) return this.#area.draw(rows);
+    if (!this.#asking) return this.#drawIfNew(rows, size);
     const { label, output } = this.#asking;
     const question = `${label === undefined ? " " : `[${label}]`} ${output.question}`;
     return this.#area.drawAbove(
@@ -139,9 +166,22 @@ export class Progress {
     );
   }
 
+  /** A terminal that is written to drops the user's selection, or scrolls to its end. */
+  #drawIfNew(rows: readonly string[], size: WindowSize): string {
+    const frame = JSON.stringify([rows, size]);
+    const isThere = this.#area.isDrawn && !this.#area.showsQuestion && frame === this.#drawn;
+    this.#drawn = frame;
+    return isThere ? "" : this.#area.draw(rows);
+  }
+
   #rows(columns: number, room: number): string[] {
-    const footer = this.footer?.();
-    const footers = footer === undefined ? [] : [footer];
+    if (!this.#pinned) return this.#commandRows(columns, room, this.count?.());
+    return [...this.#commandRows(columns, room - 1), this.#pinned(columns)];
+  }
+
+  #commandRows(columns: number, room: number, count?: string): string[] {
+    const footer = [count, this.footer?.()].filter(Boolean).join(" · ");
+    const footers = footer === "" ? [] : [footer];
     const fitting = Math.max(1, room - footers.length - 1);
     const lines = [...this.#lines].slice(0, fitting);
     if (this.#lines.size > fitting) footers.unshift(`and ${this.#lines.size - fitting} more`);

@@ -30,6 +30,8 @@ export class Terminal {
   readonly keyboard: KeyboardClaims = new KeyboardClaims();
   /** Changes what a duty's own code writes to stdout. While it is set, that includes `Deno.stdout`. */
   rewriteLog?: (text: string, atLineStart: boolean) => string;
+  /** Hears what a duty's own code prints through `console`, without its secrets. */
+  onLog?: (text: string) => void;
   readonly #queue = new WriteQueue();
   #progress?: Progress;
   #modes?: TerminalModes;
@@ -185,8 +187,10 @@ export class Terminal {
   #log(stream: StreamName, text: string): void {
     const channel = this[stream];
     const rewrite = stream === "stdout" ? this.rewriteLog : undefined;
+    const masked = SECRETS.mask(text);
+    this.onLog?.(masked);
     // Where the line stands is known only when the write has its turn.
-    const pieces = [SECRETS.mask(text)].values().map((piece) => rewrite?.(piece, channel.atLineStart) ?? piece);
+    const pieces = [masked].values().map((piece) => rewrite?.(piece, channel.atLineStart) ?? piece);
     this.#addAtOnce(channel, this.#pieces(channel, pieces));
   }
 

@@ -18,6 +18,8 @@ export interface Manifest {
   readonly key: string;
   readonly outputs: readonly Output[];
   readonly success: Success;
+  /** What the run has printed, if anything. */
+  readonly log?: string;
 }
 
 /** A blob cannot be used. Its message completes "the entry …". */
@@ -75,9 +77,9 @@ export async function openManifest(
   if (secret && !await isSigned(bytes, hmac, secret)) throw new BadBlob("is not signed with tasks.cacheSecret");
   const manifest = parse(bytes);
   if (manifest.key !== key) throw new BadBlob("was made for another key");
-  const { outputs, success } = manifest;
+  const { outputs, success, log } = manifest;
   if (!Array.isArray(outputs) || !outputs.every(isOutput) || !isSuccess(success)) throw new BadBlob("is damaged");
-  return { version: BLOB_VERSION, key, outputs, success };
+  return { version: BLOB_VERSION, key, outputs, success, log: typeof log === "string" ? log : undefined };
 }
 
 async function isSigned(bytes: Uint8Array<ArrayBuffer>, hmac: unknown, secret: string): Promise<boolean> {

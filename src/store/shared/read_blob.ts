@@ -42,6 +42,7 @@ export interface Expectation {
 
 export interface Download {
   readonly success: Success;
+  readonly log: string;
   /** Absent for a duty without outputs. */
   readonly stored?: StoredResult;
 }
@@ -67,7 +68,8 @@ export async function readBlob(cache: Cache, blob: AsyncIterable<Bytes>, expecte
     await receive(await nextEntry(entries, name, file[2]), file, draft!);
   }
   if (!(await entries.next()).done) throw new BadBlob("holds more than its manifest says");
-  return { success: manifest.success, stored: draft?.commit(expected.fingerprint, items, manifest.success) };
+  const { success, log = "" } = manifest;
+  return { success, log, stored: draft?.commit(expected.fingerprint, items, success, log) };
 }
 
 /** The outputs, with the modes that they get here. */

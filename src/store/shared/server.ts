@@ -2,7 +2,8 @@
 import { abortable, ignore, onAbort, sleep } from "../../core/wait.ts";
 import type { Bytes } from "./archive.ts";
 import { BadBlob } from "./manifest.ts";
-import { chunksOf, type Payload } from "./payload.ts";
+import type { BlobStore, Upload } from "./blob_store.ts";
+import { chunksOf } from "./payload.ts";
 import { explanationOf, refusalOf, ServerFailure } from "./refusal.ts";
 import type { Transfer } from "./stall_clock.ts";
 import { type HttpRequest, networkCause, send } from "./transport.ts";
@@ -25,16 +26,7 @@ export interface ServerSettings {
   readonly secret?: string;
 }
 
-export interface Upload {
-  readonly payload: Payload;
-  /** How long the duty took. */
-  readonly seconds: number;
-  /** Hears of bytes as they are handed to the network. */
-  onSent(bytes: number): void;
-}
-
-export class Server {
-  /** Where it is, without any credentials. */
+export class Server implements BlobStore {
   readonly origin: string;
   readonly #base: URL;
   readonly #headers: Record<string, string> = { "accept-encoding": "identity" };
@@ -56,10 +48,6 @@ export class Server {
     this.#base.searchParams.set(team?.startsWith("team_") ? "teamId" : "slug", team || DEFAULT_TEAM);
   }
 
-  /**
-   * The blob under `key`, or nothing if there is none. Reading it may throw a `ServerFailure` too.
-   * The caller aborts `signal` when it is done.
-   */
   async get(key: string, signal: AbortSignal, transfer: Transfer): Promise<AsyncIterable<Bytes> | undefined> {
     const request = { method: "GET", headers: this.#headers, signal } as const;
     const response = await transfer.waitFor(this.#request(key, request));

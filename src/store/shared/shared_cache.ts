@@ -1,9 +1,11 @@
 import { messageOf, reasonOf } from "../../core/error.ts";
+import { abortable, ignore, settlesWithin } from "../../core/wait.ts";
 import type { Cache } from "../cache.ts";
 import { hashText } from "../../files/hash.ts";
 import { kindOf } from "../../files/items.ts";
-import type { Success } from "../record.ts";
 import { StoredResult } from "../stored_result.ts";
+import { BlobFolder } from "./blob_folder.ts";
+import type { BlobStore } from "./blob_store.ts";
 import { BadBlob, isPortableLink } from "./manifest.ts";
 import { type Download, type Expectation, readBlob } from "./read_blob.ts";
 import { Semaphore } from "../../core/semaphore.ts";
@@ -25,6 +27,8 @@ const STORING_BYTES_PER_SECOND = 32 << 20;
 const MOST_UNSEEN_BYTES = 6 << 20;
 
 export interface SharedOptions extends ServerSettings {
+  /** Takes the place of `url`. */
+  readonly folder?: string;
   /** Ends the uploads. */
   readonly signal: AbortSignal;
   /** Is called once at most. */
@@ -38,13 +42,16 @@ export interface Wanted extends Pick<Expectation, "fingerprint" | "outputs"> {
   readonly isPortable: boolean;
 }
 
+/** A run that has passed. */
+export type Pass = Pick<Download, "success" | "log">;
+
 export type Lookup = Download | { readonly miss: string };
 
 /** The cache that a team shares. Any failure is a miss, and the first one gets a warning. */
 export class SharedCache {
   /** How many bytes have been handed to the network. */
   sentBytes = 0;
-  readonly #server?: Server;
+  readonly #store?: BlobStore;
   readonly #stalls = new StallClock(() => this.#checkLoss());
   readonly #lookups = { places: new Semaphore(LOOKUPS_AT_ONCE), end: new AbortController() };
   readonly #uploads = { places: new Semaphore(UPLOADS_AT_ONCE), end: new AbortController() };
@@ -56,7 +63,7 @@ export class SharedCache {
 
   constructor(private readonly cache: Cache, private readonly options: SharedOptions) {
     try {
-      this.#server = new Server(options);
+      this.#store = options.folder === undefined ? new Server(options) : new BlobFolder(options.folder);
     } catch (error) {
       this.#giveUp(error as ServerFailure);
     }
@@ -81,7 +88,7 @@ export class SharedCache {
   }
 
   /** Starts to upload a run that has just been recorded. `onRefusal` hears what keeps it from the server. */
-  upload(wanted: Wanted, success: Success, onRefusal: (cause: string) => void): void {
+  upload(wanted: Wanted, pass: Pass, onRefusal: (cause: string) => void): void {
     const { root, state } = this.cache;
     const { folder, isEmpty } = wanted.outputs;
     const stored = isEmpty ? undefined : StoredResult.read(state, wanted.fingerprint);
@@ -91,7 +98,7 @@ export class SharedCache {
       return onRefusal(`the link ${this.cache.show(folder, stray[0])} is absolute, or leads out of the project`);
     }
     const signal = AbortSignal.any([this.options.signal, this.#uploads.end.signal]);
-    const upload = this.#uploads.places.use(() => this.#send(wanted, success, stored, signal))
+    const upload = this.#uploads.places.use(() => this.#send(wanted, pass, stored, signal))
       .catch((error) => {
         if (this.options.signal.aborted) return;
         if (!signal.aborted) this.#uploadFailed(error);
@@ -101,17 +108,27 @@ export class SharedCache {
     this.#pending.add(upload);
   }
 
+  /** Takes back the entry of a duty that has failed with the same inputs, where the store can. */
+  async withdraw(wanted: Wanted): Promise<void> {
+    await this.#briefly(this.#store?.withdraw?.(keyOf(wanted)));
+  }
+
   /** Waits for the uploads. */
   async finish(): Promise<void> {
     this.#isFinishing = true;
     await Promise.all(this.#pending);
+    if (!this.#uploads.end.signal.aborted) await this.#briefly(this.#store?.trim?.(this.cache.state.limit));
+  }
+
+  async #briefly(chore: Promise<void> | undefined): Promise<void> {
+    if (chore) await settlesWithin(abortable(chore, this.options.signal).catch(ignore), MOST_LOST);
   }
 
   async #download(wanted: Wanted, objection: Expectation["objection"], signal: AbortSignal): Promise<Lookup> {
     signal.throwIfAborted();
     using transfer = this.#stalls.follow(() => true);
     const key = keyOf(wanted);
-    const blob = await this.#server!.get(key, signal, transfer);
+    const blob = await this.#store!.get(key, signal, transfer);
     this.#hasAnswered ||= !blob;
     if (!blob) return { miss: "it has no entry for these inputs" };
     const expected = { ...wanted, key, secret: this.options.secret, objection };
@@ -121,13 +138,13 @@ export class SharedCache {
     return download;
   }
 
-  async #send(wanted: Wanted, success: Success, stored: StoredResult | undefined, signal: AbortSignal): Promise<void> {
+  async #send(wanted: Wanted, pass: Pass, stored: StoredResult | undefined, signal: AbortSignal): Promise<void> {
     signal.throwIfAborted();
     const key = keyOf(wanted);
     const contents = {
       key,
       secret: this.options.secret,
-      success,
+      ...pass,
       stored,
       root: this.cache.root,
       folder: wanted.outputs.folder,
@@ -142,7 +159,7 @@ export class SharedCache {
       transfer.allow(bytes / SENDING_BYTES_PER_SECOND, Math.max(bytes, MOST_UNSEEN_BYTES) / SENDING_BYTES_PER_SECOND);
       if (sent % payload.size === 0) transfer.allow(payload.size / STORING_BYTES_PER_SECOND);
     };
-    await this.#server!.put(key, { payload, seconds: success.seconds, onSent }, transfer, signal);
+    await this.#store!.put(key, { payload, seconds: pass.success.seconds, onSent }, transfer, signal);
   }
 
   #hintAtAbsolutePath(path: string): void {
@@ -190,7 +207,7 @@ export class SharedCache {
 
   #warn(message: string): void {
     if (!this.#hasWarned) {
-      this.options.warn(`the shared cache${this.#server ? ` at ${this.#server.origin}` : ""}: ${message}`);
+      this.options.warn(`the shared cache${this.#store ? ` at ${this.#store.origin}` : ""}: ${message}`);
     }
     this.#hasWarned = true;
   }

@@ -10,6 +10,7 @@ export interface Contents {
   readonly key: string;
   readonly secret?: string;
   readonly success: Success;
+  readonly log: string;
   /** Absent for a duty without outputs. */
   readonly stored?: StoredResult;
   /** The project's folder, and the duty's. */
@@ -28,7 +29,7 @@ interface Entry {
 
 /** A blob as a stream, which reads the stored files only as fast as it is read itself. */
 export async function writeBlob(contents: Contents): Promise<ReadableStream<Bytes>> {
-  const { key, secret, success, stored, root, folder } = contents;
+  const { key, secret, success, log, stored, root, folder } = contents;
   const outputs: Output[] = [];
   const files: Entry[] = [];
   for (const [path, exact] of stored?.items ?? []) {
@@ -38,7 +39,8 @@ export async function writeBlob(contents: Contents): Promise<ReadableStream<Byte
     outputs.push([path, content, size]);
     if (copy) files.push({ name: archiveName(root, folder, path), mode: modeOf(content), size, copy });
   }
-  const manifest = jsonEntry(MANIFEST_NAME, { version: BLOB_VERSION, key, outputs, success } satisfies Manifest);
+  const about: Manifest = { version: BLOB_VERSION, key, outputs, success, log: log || undefined };
+  const manifest = jsonEntry(MANIFEST_NAME, about);
   const entries = [manifest, jsonEntry(SEAL_NAME, await sealOf(manifest.copy, secret)), ...files];
   return (await archiveOf(entries, contents)).pipeThrough(new CompressionStream("gzip"));
 }

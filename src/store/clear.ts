@@ -1,0 +1,36 @@
+// `--clear-cache`, and the size that `--debug-info` gives.
+import { entriesOf, stat } from "../core/path.ts";
+import { FileView } from "../files/file_view.ts";
+import { parseState, readOrEmpty, State } from "./state.ts";
+
+interface Stored {
+  readonly path: string;
+  readonly bytes: number;
+}
+
+/** The results that the project in `root` has stored. The marks of failures are none. */
+export function storedResultsIn(root: string): Stored[] {
+  const state = new State(root, new FileView(() => 0));
+  // Through a link, files outside the project would be deleted.
+  const isOwn = stat(state.path("outputs")) && state.writable("outputs");
+  return (isOwn ? entriesOf(isOwn, ({ isDirectory }) => isDirectory) : []).map(({ name }) => {
+    const path = state.path("outputs", name);
+    return { path, bytes: Number(parseState(readOrEmpty(`${path}/manifest.json`))?.bytes) || 0 };
+  });
+}
+
+export function describeStored(results: readonly Stored[]): string {
+  const megabytes = results.reduce((sum, { bytes }) => sum + bytes, 0) / 1e6;
+  return `${results.length} stored result${results.length === 1 ? "" : "s"}, ${megabytes.toFixed(1)} MB`;
+}
+
+/** The manifest goes first, so that no other process takes the rest for a result. */
+export function dropResults(results: readonly Stored[]): void {
+  for (const path of results.flatMap(({ path }) => [`${path}/manifest.json`, path])) {
+    try {
+      Deno.removeSync(path, { recursive: true });
+    } catch (error) {
+      if (!(error instanceof Deno.errors.NotFound)) throw error;
+    }
+  }
+}
