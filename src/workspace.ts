@@ -23,7 +23,12 @@ const DEPENDS_ON = is.shape(
  */
 export function workspace(define?: DefineMember, options: WorkspaceOptions = {}): Collection {
   if (define !== undefined) is.checkValue("the first argument of workspace()", define, is.FUNCTION);
-  is.checkOptions(options, { members: is.STRINGS, dependsOn: DEPENDS_ON, inputs: is.STRINGS });
+  is.checkOptions(options, {
+    members: is.STRINGS,
+    dependsOn: DEPENDS_ON,
+    inputs: is.STRINGS,
+    lockfile: is.oneOf("whole"),
+  });
   const group = new DutyCollection({}, {});
   group.load = async (folder, loading) => {
     const { loadWorkspace } = await import("./workspace/load_workspace.ts");

@@ -51,9 +51,11 @@ export interface Workspace {
   readonly dutyNames: ReadonlySet<string>;
   /** The absolute paths of the files that may list its members. They need not exist. */
   readonly configFiles: readonly string[];
+  /** The absolute paths of pnpm's lock file and of the file with its catalogs, if those count by member. */
+  readonly lockFiles: readonly string[];
   /** All that was found out as it was loaded, as text. What it is asked later follows from this and from files. */
   outline(): string;
-  /** The files that every member depends on: the option `inputs`. */
+  /** The files that every member depends on: the option `inputs`. Of `lockFiles`, only a part counts. */
   sharedFiles(): Promise<readonly string[]>;
   /** Whether a path, relative to the project's folder, would be among those. It need not exist. */
   isShared(path: string): boolean;

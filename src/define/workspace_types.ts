@@ -43,4 +43,6 @@ export interface WorkspaceOptions {
    * that git does not ignore, less Markdown and the dutyfile.
    */
   inputs?: readonly string[];
+  /** With `"whole"`, any change to pnpm's lock file counts for every member, and not just for those that it reaches. */
+  lockfile?: "whole";
 }

@@ -11,7 +11,6 @@ import { isWithin, relative, resolve } from "../core/path.ts";
 import { calledBy } from "../journal/conclusions.ts";
 import type { Journal } from "../journal/journal.ts";
 import type { Task } from "../plan/task.ts";
-import { envFactsOf } from "./env_facts.ts";
 import { impliedInputsOf, inputEnvOf, isInPackage } from "./js_tools/implied_inputs.ts";
 import { digestOfInstall, noteOfOldInstall } from "./js_tools/installed_packages.ts";
 import type { InputSources } from "./input_sources.ts";
@@ -121,7 +120,7 @@ export class DiscoveredFacts {
       case "member": {
         const member = namespaceNamed(probe.namespace).member!;
         const groups = Object.values(memberFiles.groupsOf(member, [])).flat();
-        const own = { ...memberFiles.manifestsOf(member), ...envFactsOf(member, cache.root) };
+        const own = await memberFiles.factsOf(member);
         return hashText(textOfFacts(own) + await digestOfGroups(groups));
       }
       case "inputs":

@@ -15,7 +15,7 @@ import type { PendingRun } from "./verdict.ts";
 import type { Task } from "../plan/task.ts";
 import { type Code, CodeFacts } from "./code_facts.ts";
 import { DiscoveredFacts } from "./discovered_facts.ts";
-import { envFactsOf, envFilesOf } from "./env_facts.ts";
+import { envFilesOf } from "./env_facts.ts";
 import { InputSources } from "./input_sources.ts";
 import { MemberFiles } from "./member_files.ts";
 import type { Outcome, Outcomes } from "./outcomes.ts";
@@ -69,12 +69,12 @@ export class DutyDescriber {
         ...this.#taskFacts.of(journal, options, context.folder.path),
         ...code.facts,
       },
-      passedOn: () =>
-        member ? { ...this.#memberFiles.manifestsOf(member), ...envFactsOf(member, this.cache.root, task) } : {},
+      passedOn: async () => member ? await this.#memberFiles.factsOf(member, task) : {},
+      packageChange: (earlier, now) => member && this.#memberFiles.packages.changeBetween(member, earlier, now),
       filesBehind: () => ({
         facts: [...code.paths, ...this.setup.projectFiles?.filter((path) => ENV_FILE.test(path)) ?? []],
         passedOn: (member ? [...member.manifests, ...envFilesOf(member, this.cache.root, task)] : [])
-          .map((path) => join(this.cache.root, path)),
+          .map((path) => join(this.cache.root, path)).concat(member?.workspace.lockFiles ?? []),
       }),
       groups: { ...member && this.#memberFiles.groupsOf(member, trusted), ...this.#impliedGroupOf(task) },
       upstream: before.map((run) => ({ name: run.task.name, result: this.#resultOf(run) })).sort(byName),

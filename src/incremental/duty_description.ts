@@ -18,7 +18,9 @@ export interface DutyDescription extends OutputRules {
   readonly inputSource: FileSource;
   readonly facts: Facts;
   /** Facts that the duties after it depend on too. They are asked for again after a run. */
-  passedOn(): Facts;
+  passedOn(): Promise<Facts>;
+  /** Names a package that differs between an earlier run's facts and these. */
+  packageChange(earlier: Facts, now: Facts): string | undefined;
   /** The absolute paths of the files that `facts` and `passedOn` are digests of. */
   filesBehind(): { readonly facts: readonly string[]; readonly passedOn: readonly string[] };
   /** Files that other duties depend on too. Each list makes one fact, with the name that it has here. */

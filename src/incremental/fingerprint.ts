@@ -42,7 +42,7 @@ export class Fingerprint {
     moment?: number,
   ): Promise<Fingerprint> {
     const inputs = await inputFiles.snapshot();
-    const inherited: Record<string, string> = { ...description.passedOn() };
+    const inherited: Record<string, string> = { ...await description.passedOn() };
     for (const [name, groups] of Object.entries(description.groups)) {
       inherited[name] = await digestOfGroups(groups, moment);
     }
@@ -60,6 +60,8 @@ export class Fingerprint {
   /** What has changed since an earlier fingerprint, if anything. */
   differenceFrom(earlier: Pick<LastRun, "inputs" | "facts" | "time">): Difference | undefined {
     const show = (path: string) => this.cache.show(this.description.inputs.folder, path);
+    const bump = this.description.packageChange(earlier.facts, this.facts);
+    if (bump) return direct(bump);
     if (earlier.inputs.digest !== this.inputs.digest) {
       const input = summarize(changes(earlier.inputs.items, this.inputs.items, withoutUmask), show);
       return direct(input ? `input ${input}` : "its inputs changed");

@@ -6,13 +6,15 @@ import { inputsAt } from "../files/file_set.ts";
 import { hashText } from "../files/hash.ts";
 import type { Facts } from "../store/record.ts";
 import { readOrEmpty } from "../store/state.ts";
-import { join, relative } from "../core/path.ts";
+import { join, relative, resolve } from "../core/path.ts";
 import { foldGraph } from "../core/fold_graph.ts";
 import type { FileOwner, Member } from "../define/member.ts";
 import type { Task } from "../plan/task.ts";
 import { type Groups, GroupTree } from "../store/group_tree.ts";
+import { envFactsOf } from "./env_facts.ts";
 import { type Lister, rememberingLister } from "./file_lister.ts";
 import { offersOnlyResults } from "./offered_results.ts";
+import { PackageFacts } from "./package_facts.ts";
 
 /** The files of one owner, or of all in a cycle, and of all that they lead to. */
 interface Branch {
@@ -22,6 +24,7 @@ interface Branch {
 }
 
 export class MemberFiles {
+  readonly packages: PackageFacts;
   readonly #groups = new Map<FileOwner, FileGroup>();
   readonly #listers = new Map<FileOwner, Lister>();
   readonly #sourcesOf = foldGraph<FileOwner, Branch>(
@@ -32,7 +35,9 @@ export class MemberFiles {
   /** By the members that came before. Duties with the same ones share their trees. */
   readonly #folds = new Map<string, (member: Member) => Branch>();
 
-  constructor(private readonly cache: Cache, private readonly activity: () => number) {}
+  constructor(private readonly cache: Cache, private readonly activity: () => number) {
+    this.packages = new PackageFacts(cache);
+  }
 
   /**
    * `upstream` are the incremental duties that came just before. The result of each stands for all that its member
@@ -40,7 +45,8 @@ export class MemberFiles {
    */
   groupsOf(member: Member, upstream: readonly Task[]): DutyDescription["groups"] {
     const { cache } = this;
-    const shared = () => inputsAt(cache.root, () => member.workspace.sharedFiles());
+    const isWhole = (path: string) => !member.workspace.lockFiles.includes(resolve(cache.root, path));
+    const shared = () => inputsAt(cache.root, async () => (await member.workspace.sharedFiles()).filter(isWhole));
     const before = Map.groupBy(upstream, (task) => task.member);
     const ofRoot = seenFrom(member, member.workspace.reads.map(this.#sourcesOf));
     return {
@@ -49,8 +55,14 @@ export class MemberFiles {
     };
   }
 
+  /** Its manifests, its packages, and the env files that `task` does not name. */
+  async factsOf(member: Member, task?: Task): Promise<Facts> {
+    const packages = await this.packages.of(member);
+    return { ...this.#manifestsOf(member), ...envFactsOf(member, this.cache.root, task), ...packages };
+  }
+
   /** They are small, so to read them is quicker than to keep their stamps. */
-  manifestsOf({ name, manifests, scriptSettings }: Member): Facts {
+  #manifestsOf({ name, manifests, scriptSettings }: Member): Facts {
     const digestOf = (path: string) => hashText(readOrEmpty(join(this.cache.root, path)));
     return {
       ...Object.fromEntries(manifests.map((path) => [`the manifest of ${name}, ${path},`, digestOf(path)])),

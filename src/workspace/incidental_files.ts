@@ -6,6 +6,11 @@ const LOG = /\.log(\.\d+)?$|^nohup\.out$/i;
 const LITTER =
   /^(\.DS_Store|(eh)?thumbs\.db|desktop\.ini|\.directory|\.[_#].*|#.*#|\.nfs\w+)$|(~|\.(sw[op]|orig|rej))$/i;
 const ENV_FILE = /^\.(env|dev\.vars|flaskenv)([._-].+)?$/;
+const LOCK_FILE = /^(package-lock\.json|npm-shrinkwrap\.json|pnpm-lock\.yaml|yarn\.lock|bun\.lockb?|deno\.lock)$/;
+
+export function isLockFile(name: string): boolean {
+  return LOCK_FILE.test(name);
+}
 
 export function isLitter(name: string): boolean {
   return LOG.test(name) || LITTER.test(name);

@@ -1,7 +1,7 @@
 // A workspace and its members, with how they depend on each other.
 import { about, DutyError } from "../core/error.ts";
 import { MANIFEST_NAMES } from "../core/meta.ts";
-import { resolve, toFileUrl } from "../core/path.ts";
+import { relative, resolve, toFileUrl } from "../core/path.ts";
 import { unknown } from "../core/suggest.ts";
 import type { WorkspaceLoading } from "../define/collection.ts";
 import type { EntryPoints, FileOwner, Member, Workspace } from "../define/member.ts";
@@ -11,7 +11,7 @@ import { entryPointsOf } from "./graph/entry_points.ts";
 import { Linker } from "./graph/linker.ts";
 import { type Reference, References } from "./graph/references.ts";
 import { discoverMembers } from "./managers/discover.ts";
-import { type Manager, managerOf, PNPM_WORKSPACE, YARN_CONFIG } from "./managers/manager.ts";
+import { type Manager, managerOf, PNPM_LOCK, PNPM_WORKSPACE, YARN_CONFIG } from "./managers/manager.ts";
 import { PackageScripts } from "./managers/package_scripts.ts";
 import { OTHER_MANIFESTS, withPnpmManifest } from "./managers/pnpm_manifest.ts";
 import { type PackageFolder, packageNameOf, readPackageFolder } from "./manifests.ts";
@@ -94,6 +94,7 @@ export class FoundWorkspace implements Workspace {
   readonly members: readonly FoundMember[];
   readonly dutyNames: Set<string> = new Set();
   readonly configFiles: readonly string[];
+  readonly lockFiles: readonly string[];
   readonly memberFiles: MemberFiles;
   readonly linker: Linker;
   readonly scripts: PackageScripts;
@@ -104,7 +105,7 @@ export class FoundWorkspace implements Workspace {
   readonly #given: unknown;
 
   private constructor(
-    root: PackageFolder,
+    readonly root: PackageFolder,
     manager: Manager,
     listed: readonly PackageFolder[],
     options: WorkspaceOptions,
@@ -120,6 +121,10 @@ export class FoundWorkspace implements Workspace {
     this.members = this.#membersOf(root, listed, references);
     this.memberFiles = new MemberFiles(this.members, loading);
     this.#shared = new SharedFiles(root, options.inputs, loading);
+    const lockFiles = [PNPM_LOCK, PNPM_WORKSPACE].map((name) => resolve(root.folder, name));
+    const isByMember = manager.kind === "pnpm" && options.lockfile !== "whole" && root.entries.has(PNPM_LOCK) &&
+      this.isShared(relative(loading.project, lockFiles[0]));
+    this.lockFiles = isByMember ? lockFiles : [];
     this.linker = new Linker(this.members, root, references, loading.project, this.memberFiles);
     for (const member of this.members) this.linker.link(member);
     this.#reads = new Set(this.linker.readByRoot());

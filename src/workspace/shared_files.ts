@@ -3,7 +3,7 @@ import { walk } from "../files/walk.ts";
 import { entriesOf, fromFileUrl, relative, resolve } from "../core/path.ts";
 import type { WorkspaceLoading } from "../define/collection.ts";
 import { unignoredFiles } from "./git/unignored.ts";
-import { envFilesIn, isEnvFile, isLitter } from "./incidental_files.ts";
+import { envFilesIn, isEnvFile, isLitter, isLockFile } from "./incidental_files.ts";
 import { takesOwnOutput } from "../core/own_output.ts";
 import type { PackageFolder } from "./manifests.ts";
 
@@ -34,7 +34,7 @@ export class SharedFiles {
     const file = resolve(this.loading.project, path);
     const inside = relative(this.root.folder, file);
     const isAtTop = !inside.includes("/") && this.#unexcluded.matches(inside);
-    if (isAtTop && isEnvFile(inside)) return true;
+    if (isAtTop && (isEnvFile(inside) || isLockFile(inside))) return true;
     if (this.#globs) return this.#globs.matches(inside) && !takesOwnOutput(file);
     return isAtTop && !MARKDOWN.test(inside) && !isLitter(inside) && file !== this.#dutyfile && !takesOwnOutput(file);
   }
@@ -42,7 +42,8 @@ export class SharedFiles {
   async list(): Promise<string[]> {
     const { folder } = this.root;
     const found = this.#globs && [...walk(folder, this.#globs, true)].filter(([, info]) => !info.isDirectory);
-    const names = new Set([...found?.map(([path]) => path) ?? await this.#unignoredAtTop(), ...envFilesIn(folder)]);
+    const always = [...envFilesIn(folder), ...entriesOf(folder).map(({ name }) => name).filter(isLockFile)];
+    const names = new Set([...found?.map(([path]) => path) ?? await this.#unignoredAtTop(), ...always]);
     const paths = [...names].sort().map((name) => relative(this.loading.project, resolve(folder, name)));
     return paths.filter((path) => this.includes(path));
   }

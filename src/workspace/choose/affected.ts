@@ -11,11 +11,11 @@ import { codeChanges } from "./code_changes.ts";
 import { isMember, readBy } from "./related.ts";
 
 /** The members that have changed themselves, each with words that complete "it is affected because …". */
-export function changedMembers(
+export async function changedMembers(
   members: readonly FoundMember[],
   changes: ChangedFiles,
   { project, source }: Pick<WorkspaceLoading, "project" | "source">,
-): Map<Member, string> {
+): Promise<Map<Member, string>> {
   const reasons = new Map<Member, string>();
   const take = (taken: readonly Member[], reason: string) => {
     for (const member of taken) if (!reasons.has(member)) reasons.set(member, reason);
@@ -39,8 +39,15 @@ export function changedMembers(
     if (changed) take([member], reasons.get(changed)!);
   }
   for (const workspace of workspaces) {
-    const file = changes.files.find((file) => workspace.isShared(relative(project, file)));
+    const locks = workspace.lockFiles.filter((file) => changes.files.includes(file));
+    const former = await changes.formerTexts(locks).catch(() => new Map<string, string>());
+    const isShared = (file: string) => locks.includes(file) || workspace.isShared(relative(project, file));
+    const file = changes.files.find((file) => !former.has(file) && isShared(file));
     if (file) take(workspace.members, `${describe(file)}, which every member depends on`);
+    else if (former.size > 0) {
+      const { lockChanges } = await import("../lockfile/lock_changes.ts");
+      for (const [member, reason] of await lockChanges(workspace, former)) take([member], reason);
+    }
   }
   const localChangeFor = localChanges(changes.files, project, describe);
   for (const user of [...members, ...workspaces]) {

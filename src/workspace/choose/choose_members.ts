@@ -92,5 +92,5 @@ async function changed(
   const { notice } = changes;
   if (notice) context.warn(`${notice.isWarning ? "warning: " : ""}${flag} ${notice.text}`);
   const files = changes.files.filter((file) => !takesOwnOutput(file));
-  return changedMembers(all, { ...changes, files }, context);
+  return await changedMembers(all, { ...changes, files }, context);
 }

@@ -20,6 +20,8 @@ export interface ChangedFiles extends Pick<Base, "notice"> {
   readonly files: readonly string[];
   /** What the changed manifests held at the base. */
   readonly formerManifests: readonly ManifestText[];
+  /** What some of the changed files held at the base. Those that were not there, or were links, are left out. */
+  formerTexts(files: readonly string[]): Promise<Map<string, string>>;
   /** The manifests that a sparse checkout leaves out. */
   readonly absentManifests: readonly ManifestText[];
   /** Changed submodules whose files cannot be known, since they are gone or not checked out. */
@@ -97,6 +99,10 @@ async function compare(
     notice,
     files: withLinks(files, tracked.filter(({ mode }) => mode === LINK_MODE).map(({ path }) => locate(path))),
     formerManifests: await manifests(changed),
+    formerTexts: async (wanted) => {
+      const found = changed.filter(({ path, mode }) => mode.startsWith("100") && wanted.includes(locate(path)));
+      return new Map((await textsOf(found, top)).map((text, i) => [locate(found[i].path), text]));
+    },
     absentManifests: await manifests(absent),
     absentSubmodules: submodules.filter((submodule) => entriesOf(submodule).length === 0),
   };

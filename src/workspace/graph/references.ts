@@ -7,7 +7,7 @@ import { pathIn } from "../paths.ts";
 import { InstalledLinks } from "./installed_links.ts";
 import { Specifiers, type Target } from "./specifiers.ts";
 
-const FIELDS = ["dependencies", "devDependencies", "peerDependencies", "optionalDependencies"] as const;
+export const FIELDS = ["dependencies", "devDependencies", "peerDependencies", "optionalDependencies"] as const;
 
 export interface Reference extends Target {
   /** The field of the manifest that has it, or else what shows it. */

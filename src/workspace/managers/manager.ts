@@ -3,6 +3,7 @@ import { resolve } from "../../core/path.ts";
 import { type Manifest, type PackageFolder, tableIn } from "../manifests.ts";
 
 export const PNPM_WORKSPACE = "pnpm-workspace.yaml";
+export const PNPM_LOCK = "pnpm-lock.yaml";
 export const YARN_CONFIG = ".yarnrc.yml";
 
 /** `berry` is Yarn 2 and later. */
@@ -18,7 +19,7 @@ export interface Manager {
 const SIGNS: readonly (readonly [file: string, kind: ManagerKind])[] = [
   [PNPM_WORKSPACE, "pnpm"],
   [YARN_CONFIG, "berry"],
-  ["pnpm-lock.yaml", "pnpm"],
+  [PNPM_LOCK, "pnpm"],
   ["bun.lock", "bun"],
   ["bun.lockb", "bun"],
   ["package-lock.json", "npm"],

@@ -7,7 +7,7 @@ import type { DutyOptions } from "../../define/duty_types.ts";
 import { type PackageFolder, tableIn } from "../manifests.ts";
 import type { Manager } from "./manager.ts";
 import { NpmInstallation, packageVariables, programsNamed } from "./npm_environment.ts";
-import { ScriptSettings } from "./script_settings.ts";
+import { ScriptSettings, type Setting } from "./script_settings.ts";
 
 /** A script, and the options of its duty. */
 export interface ScriptCall {
@@ -31,6 +31,10 @@ export class PackageScripts {
   #npmVariables?: RunOptions["env"];
 
   constructor(private readonly manager: Manager, private readonly root: string) {}
+
+  get settings(): readonly Setting[] {
+    return this.#setup.settings.all;
+  }
 
   /** What decides how the scripts of `member` run, apart from their texts. It is empty for plain npm. */
   settingsOf(member: PackageFolder): string {

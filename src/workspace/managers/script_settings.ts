@@ -4,7 +4,7 @@ import { isWindows, resolve, upward } from "../../core/path.ts";
 import type { PackageFolder } from "../manifests.ts";
 import type { Manager, ManagerKind } from "./manager.ts";
 
-type Setting = readonly [key: string, value: string];
+export type Setting = readonly [key: string, value: string];
 
 /** The settings that change what a script does, in lower case and without `-` or `_`. */
 const DECISIVE: Record<ManagerKind, RegExp> = {
@@ -25,7 +25,7 @@ const VARIABLE: Record<ManagerKind, RegExp> = {
   bun: /^bun_config_(.+)/i,
 };
 /** A line of an INI, TOML or YAML file, or of Yarn 1's. */
-const LINE = /^[ \t]*(?:"([^"\n]+)"|([^\s#;=:"[]+))(?:[ \t]*[=:][ \t]*|[ \t]+|$)(.*)$/gm;
+const LINE = /^[ \t]*(?:"([^"\n]+)"|([^\s#;=:"[]+(?:\[\])?))(?:[ \t]*[=:][ \t]*|[ \t]+|$)(.*)$/gm;
 
 export class ScriptSettings {
   /** Those in files, the weakest first. */
@@ -46,6 +46,11 @@ export class ScriptSettings {
     this.#inFiles = [...this.#filesFor(root, npmPrefix).flatMap(settingsIn), ...inConfig];
     const injected = kind === "berry" ? [config.injectEnvironmentFiles ?? ".env.yarn"].flat() : [];
     this.#injected = injected.map((file) => read(resolve(root, textOf(file).replace(/\?$/, "")))).join("");
+  }
+
+  /** From every level, whichever wins. */
+  get all(): readonly Setting[] {
+    return [...this.#inFiles, ...this.#inEnvironment];
   }
 
   /** Those that change what the scripts of `member` do. It is empty while all have their defaults. */

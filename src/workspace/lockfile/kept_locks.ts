@@ -1,0 +1,96 @@
+import { attempt } from "../../core/error.ts";
+import { entriesOf, resolve, stat } from "../../core/path.ts";
+import type { Member, Workspace } from "../../define/member.ts";
+import { inspect, stampOf } from "../../files/file_info.ts";
+import { hashText } from "../../files/hash.ts";
+import type { Cache } from "../../store/cache.ts";
+import { discard } from "../../store/state.ts";
+import { StateFile } from "../../store/state_file.ts";
+import type { FoundWorkspace } from "../members.ts";
+import { INSTALL_NOTE } from "./hoisting.ts";
+import type { LockGraph } from "./lock_graph.ts";
+import { lockSourceOf } from "./lock_source.ts";
+import { LockedPackages } from "./locked_packages.ts";
+import { type LockSummary, parseLock } from "./parse_lock.ts";
+
+/** How many versions of the lock file `--why` can compare with. */
+const MOST_VERSIONS = 20;
+const EXTENSION = ".packages";
+/** A file that is younger may change again, and keep its times. */
+const SETTLED_MS = 2000;
+
+/** A workspace's lock file as it is now, and its earlier versions. Each is parsed once, and kept in the state. */
+export class KeptLocks {
+  readonly #workspace: FoundWorkspace;
+  readonly #versions = new Map<string, LockedPackages | undefined>();
+  #look?: { readonly stamp: string; readonly epoch?: number; readonly packages: Promise<LockedPackages> };
+
+  constructor(workspace: Workspace, private readonly cache: Cache) {
+    this.#workspace = workspace as FoundWorkspace;
+  }
+
+  /** A duty may install, so the files are looked at each time. */
+  now(): Promise<LockedPackages> {
+    const { lockFiles, folder } = this.#workspace;
+    const infos = [...lockFiles, resolve(folder, INSTALL_NOTE)].map((file) => inspect(file, true));
+    const stamp = infos.map((info) => info && stampOf(info)).join();
+    const { epoch } = this.cache.view;
+    if (this.#look?.stamp !== stamp || (this.#look.epoch ?? epoch) !== epoch) {
+      const isSettled = infos.every((info) => !info || info.ctime < Date.now() - SETTLED_MS);
+      this.#look = { stamp, epoch: isSettled ? undefined : epoch, packages: this.#read() };
+    }
+    return this.#look.packages;
+  }
+
+  /** What lies between two digests of a member's packages, if both versions are still known. */
+  changeBetween(member: Member, ...digests: [string, string]): string | undefined {
+    const names = [...this.#versions.keys(), ...this.#namesInState()];
+    const [before, after] = digests.map((digest) =>
+      names.values().map((name) => this.#kept(name)).find((it) => it?.digestOf(member) === digest)
+    );
+    return before && attempt(() => after?.changeSince(before, member));
+  }
+
+  async #read(): Promise<LockedPackages> {
+    const source = await lockSourceOf(this.#workspace);
+    const name = source.digest + EXTENSION;
+    const kept = this.#kept(name);
+    if (kept) return kept;
+    const { summary, graph } = await parseLock(source);
+    const { state } = this.cache;
+    attempt(() => {
+      for (const old of this.#namesInState().slice(MOST_VERSIONS - 1)) discard(state.path("groups", old));
+      state.write("groups", name, StateFile.format({ summary, check: checkOf(name, summary) }, { graph }));
+    });
+    const packages = new LockedPackages(this.#workspace, summary, () => graph);
+    this.#versions.set(name, packages);
+    return packages;
+  }
+
+  #kept(name: string): LockedPackages | undefined {
+    if (!this.#versions.has(name)) {
+      const file = new StateFile(this.cache.state.path("groups", name));
+      const { summary, check } = file.head() ?? {};
+      const graph = () => file.list("graph") as LockGraph;
+      const isSound = check === checkOf(name, summary);
+      this.#versions.set(
+        name,
+        isSound ? new LockedPackages(this.#workspace, summary as LockSummary, graph) : undefined,
+      );
+    }
+    return this.#versions.get(name);
+  }
+
+  /** The newest first. */
+  #namesInState(): string[] {
+    const { state } = this.cache;
+    return entriesOf(state.path("groups"), ({ name }) => name.endsWith(EXTENSION))
+      .map(({ name }) => ({ name, time: Number(stat(state.path("groups", name))?.mtime) }))
+      .sort((a, b) => b.time - a.time).map(({ name }) => name);
+  }
+}
+
+/** Tells a damaged file, which could hide a change. */
+function checkOf(name: string, summary: unknown): string {
+  return hashText(JSON.stringify([name, summary]));
+}
