@@ -11,12 +11,13 @@ interface Stored {
 /** The results that the project in `root` has stored. The marks of failures are none. */
 export function storedResultsIn(root: string): Stored[] {
   const state = new State(root, new FileView(() => 0));
-  // Through a link, files outside the project would be deleted.
-  const isOwn = stat(state.path("outputs")) && state.writable("outputs");
-  return (isOwn ? entriesOf(isOwn, ({ isDirectory }) => isDirectory) : []).map(({ name }) => {
-    const path = state.path("outputs", name);
-    return { path, bytes: Number(parseState(readOrEmpty(`${path}/manifest.json`))?.bytes) || 0 };
-  });
+  return (["outputs", "passes"] as const).filter((area) => stat(state.path(area))).flatMap((area) =>
+    // Through a link, files outside the project would be deleted.
+    entriesOf(state.writable(area), ({ isDirectory }) => isDirectory).map(({ name }) => {
+      const path = state.path(area, name);
+      return { path, bytes: Number(parseState(readOrEmpty(`${path}/manifest.json`))?.bytes) || 0 };
+    })
+  );
 }
 
 export function describeStored(results: readonly Stored[]): string {

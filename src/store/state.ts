@@ -9,7 +9,7 @@ const DEFAULT_LIMIT = 2 ** 30;
 const BLOCK_BYTES = 4096;
 const DRAFT = /^(drafts-[\da-f-]+)\.\d+$/;
 
-export type Area = "duties" | "groups" | "outputs" | "logs" | "locks" | "running" | "tmp";
+export type Area = "duties" | "groups" | "outputs" | "passes" | "logs" | "locks" | "running" | "tmp";
 
 export class State {
   readonly folder: string;

@@ -1,5 +1,5 @@
-// The outputs that a fingerprint led to, as they are kept in `outputs/`. Small files share one `pack`, since making a
-// file costs far more than filling it. The others lie under their digests.
+// The outputs that a fingerprint led to, as they are kept in `outputs/`, or in `passes/` if there are none. Small files
+// share one `pack`, since making a file costs far more than filling it. The others lie under their digests.
 import { joined } from "../core/bytes.ts";
 import { resolve, stat } from "../core/path.ts";
 import { isPlainObject } from "../core/shape.ts";
@@ -43,14 +43,14 @@ export class StoredResult {
 
   /** Stored state is input like any other: it may be damaged, or have come with a cloned repository. */
   static read(state: State, fingerprint: string): StoredResult | undefined {
-    const folder = state.path("outputs", fingerprint);
+    const folder = state.path(stat(state.path("outputs", fingerprint)) ? "outputs" : "passes", fingerprint);
     const { outputs, digest, success, packed } = parseState(readOrEmpty(`${folder}/manifest.json`)) ?? {};
     const isWhole = isItems(outputs) && digest === hashText(listing(outputs)) && isSuccess(success);
     return isWhole && isPlainObject(packed) ? new StoredResult(folder, outputs, success, packed as Packed) : undefined;
   }
 
   static forget(state: State, fingerprint: string): void {
-    discard(state.writable("outputs", fingerprint));
+    for (const area of ["outputs", "passes"] as const) discard(state.writable(area, fingerprint));
   }
 
   /** Takes the place of a result, so that none from elsewhere stands for a run that has failed here. */
@@ -134,15 +134,17 @@ export class ResultDraft implements Disposable {
     const outputs = items.map(([path, content]): Item => [path, content, ""]);
     const manifest = { version: FORMAT, digest: hashText(listing(outputs)), outputs, success, packed: this.#packed };
     const text = JSON.stringify(manifest);
-    const bytes = storedSize([text.length, log.length, ...this.#sizes.values()]);
+    const bytes = storedSize([text.length, ...log ? [log.length] : [], ...this.#sizes.values()]);
     const pack = joined(this.#pieces);
     if (this.#pieces.length > 0) Deno.writeFileSync(`${this.#folder}/pack`, pack, packMode(items));
     if (log) Deno.writeTextFileSync(`${this.#folder}/log`, log);
     Deno.writeTextFileSync(`${this.#folder}/manifest.json`, `${text.slice(0, -1)},"bytes":${bytes}}`);
-    replace(this.state.writable("outputs", fingerprint), this.#folder);
+    const path = this.state.writable(items.length > 0 ? "outputs" : "passes", fingerprint);
+    if (StoredResult.hasFailed(this.state, fingerprint)) StoredResult.forget(this.state, fingerprint);
+    replace(path, this.#folder);
     this.state.growth += bytes;
     this.#isCommitted = true;
-    return new StoredResult(this.state.path("outputs", fingerprint), outputs, success, this.#packed, pack, log);
+    return new StoredResult(path, outputs, success, this.#packed, pack, log);
   }
 
   [Symbol.dispose](): void {

@@ -35,7 +35,7 @@ function dropFreeLocks(state: State): void {
 
 /** Returns the size of what is left. */
 function dropOldest(state: State): number {
-  const entries = (["duties", "groups", "outputs", "logs"] as const).flatMap((area) => list(state, area));
+  const entries = (["duties", "groups", "outputs", "passes", "logs"] as const).flatMap((area) => list(state, area));
   let kept = 0;
   for (const { path, info } of entries.sort((a, b) => b.used - a.used)) {
     const declared = info.isDirectory ? parseState(readOrEmpty(`${path}/manifest.json`))?.bytes : info.size;

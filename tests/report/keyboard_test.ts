@@ -98,7 +98,7 @@ onTerminal(
     await until(() => project.log.includes("loaded"));
     await terminal.keepsShowing(/^Name\? Ad$/);
     terminal.enter("a");
-    assertEquals(await terminal.finish(), "Name? Ada\n✓ Other\nlogged\nexit 0");
+    assertMatch(await terminal.finish(), /^Name\? Ada\n✓ Other\nlogged\n✓ 2 ran in .*\nexit 0$/);
   },
   { files: { "late.ts": "export const late: number = 1;" } },
 );
@@ -162,7 +162,7 @@ onTerminal(
       terminal.press("C-c");
       await until(() => project.log.length > index);
       terminal.enter("0");
-      assertMatch(await terminal.finish(), /\n✓ REPL\n(✓ Build\n)?exit 0$/);
+      assertMatch(await terminal.finish(), /\n✓ REPL\n(✓ Build\n)?✓ [23] ran in .*\nexit 0$/);
       assertSameModes(project);
       project.remove("go");
     }

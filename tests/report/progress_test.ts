@@ -74,7 +74,7 @@ onTerminal(
       terminal.enter("s");
       await terminal.shows(/Name:$/);
       terminal.enter(capture);
-      assertMatch(await terminal.finish(), /✓ B\n+(\[asks\] Overwrite\? Name:\n)?✓ A\nexit 0$/);
+      assertMatch(await terminal.finish(), /✓ B\n+(\[asks\] Overwrite\? Name:\n)?✓ A\n✓ 2 ran in .*\nexit 0$/);
       project.remove("talk");
     }
     assertEquals(project.log, ["yes both", "yes none"]);
@@ -126,7 +126,7 @@ onTerminal(
   export const c = duty({ silent: true }, (ctx) => ctx.run("${gate("done")}"));`,
   async (terminal) => {
     terminal.start("echo before; duty --parallel -j2 c a");
-    assertEquals(await terminal.finish(), "before\n[a] 100%\n[a] built\n[a] dos\nexit 0");
+    assertMatch(await terminal.finish(), /^before\n\[a\] 100%\n\[a\] built\n\[a\] dos\n✓ 2 ran in .*\nexit 0$/);
   },
   {
     files: {
@@ -141,9 +141,9 @@ onTerminal(
   export const api = server(), web = server(), db = server();`,
   async (terminal, project) => {
     terminal.start("duty --parallel -j2 api web db");
-    await terminal.shows(/^. api: T .*\n. web: T .*\n {2}waiting for a job slot \(-j 2\): db$/);
+    await terminal.shows(/^. api: T .*\n. web: T .*\n {2}0\/3 done · waiting for a job slot \(-j 2\): db$/);
     project.write("go");
-    assertEquals(await terminal.finish(), "✓ T\n✓ T\n✓ T\nexit 0");
+    assertMatch(await terminal.finish(), /^(✓ T\n){3}✓ 3 ran in .*\nexit 0$/);
   },
 );
 

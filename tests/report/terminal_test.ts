@@ -12,7 +12,7 @@ onTerminal(
     await interruptOnce(project, () => terminal.press("C-c"), () => terminal.finish());
     assertMatch(
       await terminal.finish(),
-      /^(duty: still stopping.*\n)?✗ Child \(130\) interrupted\n✓ Clean-up\nexit 130$/,
+      /^(duty: still stopping.*\n)?✗ Child \(130\) interrupted\n✓ Clean-up\n✗ 1 cancelled, 1 not run in .*\nexit 130$/,
     );
   },
   { files: COUNTING_CHILD },
@@ -60,13 +60,13 @@ onTerminal(
   export const a = waiting("a"), b = waiting("b"), c = waiting("c");`,
   async (terminal, project) => {
     terminal.start("seq 20; duty --parallel -j3 a b c");
-    await terminal.shows(/\n20\n. a: Ta .*s\n. b: Tb .*s\n. c: Tc .*s$/);
+    await terminal.shows(/\n20\n. a: Ta .*s\n. b: Tb .*s\n. c: Tc .*s\n {2}0\/3 done$/);
     project.write("b");
-    await terminal.shows(/\n20\n✓ Tb\n. a: Ta .*s\n. c: Tc .*s$/);
+    await terminal.shows(/\n20\n✓ Tb\n. a: Ta .*s\n. c: Tc .*s\n {2}1\/3 done$/);
     project.write("c");
     await terminal.shows(/✓ Tc/);
     project.write("a");
-    assertMatch(await terminal.finish(), /\n20\n✓ Tb\n✓ Tc\n✓ Ta\nexit 0$/);
+    assertMatch(await terminal.finish(), /\n20\n✓ Tb\n✓ Tc\n✓ Ta\n✓ 3 ran in .*\nexit 0$/);
   },
   { rows: 8 },
 );

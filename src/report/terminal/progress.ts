@@ -175,7 +175,7 @@ export class Progress {
   }
 
   #rows(columns: number, room: number): string[] {
-    if (!this.#pinned) return this.#commandRows(columns, room, this.count?.());
+    if (!this.#pinned) return this.#commandRows(columns, room, this.#asking ? undefined : this.count?.());
     return [...this.#commandRows(columns, room - 1), this.#pinned(columns)];
   }
 
