@@ -13,6 +13,7 @@ import type { CacheSession } from "./cache_session.ts";
 import { recordIdOf } from "./duty_describer.ts";
 import { type FilesBefore, lookBefore, type RunResult, storeResult } from "./store_result.ts";
 import { buildInfoFor } from "./js_tools/build_info.ts";
+import { ownInputsWarning } from "./own_inputs.ts";
 import { encodeValue } from "./return_value.ts";
 import { globsOf } from "./task_globs.ts";
 import type { UpToDateCheck } from "./up_to_date_check.ts";
@@ -80,6 +81,10 @@ export class Recorder implements Recording {
     );
     if (!result) return;
     this.#report(result, check);
+    if (result.kind === "disturbed") {
+      const warning = await ownInputsWarning(check.description, check.fingerprint.time).catch(ignore);
+      if (warning) session.warn(journal, warning);
+    }
     if (!success || ["failed", "disturbed", "incomplete"].includes(result.kind)) return;
     session.describer.publish(journal, check.outcome(success));
     if (journal.task.body.kind !== "commands") session.onStrayFailure(() => check.revoke());

@@ -1,6 +1,6 @@
 // What a member's incremental duty depends on without saying so.
 import { assertEquals } from "@std/assert";
-import { PRELUDE } from "../support/project.ts";
+import { PRELUDE, Project, unixTest } from "../support/project.ts";
 import { json, Monorepo } from "./monorepo.ts";
 
 const EVERY_LINT = "core.lint docs.lint ui.lint utils.lint web.lint";
@@ -97,3 +97,22 @@ Deno.test("the files of a member inside another count for that one too", async (
   repo.write("libs/ui/hooks/src", "new");
   assertEquals([await repo.ran("lint"), await repo.chosen("--affected")], ["hooks.lint web.lint", "hooks ui web"]);
 });
+
+unixTest("a build that writes a folder among its inputs is told why it is not cached", async () => {
+  const dutyfile = (options) =>
+    `import { workspace } from "@x/duty";
+    export default workspace((pkg) => ({ build: pkg.script("build", { ...${json(options)}, clean: true }) }));`;
+  await using project = new Project(dutyfile({ inputs: ["**", "!dist"], outputs: ["dist"] }), {
+    "package.json": json({ workspaces: ["a"] }),
+    "a/package.json": json({ scripts: { build: "mkdir -p types/deep; echo $$ > types/deep/a; echo 1 > dist; $MORE" } }),
+    ".gitignore": "dist\ntypes\nbin\n",
+  });
+  await project.setUp("git init -q");
+  const stderr = /^duty: warning: a.build: types is among its inputs .* add "!types" to its inputs/;
+  for (const _ of ["added", "written again"]) await project.expect("-s build", { stderr });
+  project.dutyfile(dutyfile({ inputs: ["**", "!dist", "!types"], outputs: ["dist", "types"] }));
+  // A file that git does not ignore may have been edited by hand.
+  await project.expect("-s build", { env: { MORE: "touch notes" } });
+  await project.expect("-s build");
+  await project.expect("build", { stdout: "✓ a.build: up to date\n" });
+}, ["git"]);
