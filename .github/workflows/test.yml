@@ -30,4 +30,6 @@ jobs:
           deno-version: 2.9.x
       - if: runner.os == 'macOS'
         run: brew install tmux fish jq nginx
+      - if: runner.os == 'Windows'
+        run: deno task test tests/windows
       - run: deno task test --all

@@ -1,4 +1,5 @@
 import { VERSION } from "../core/meta.ts";
+import { asOnDisk, isWindows } from "../core/path.ts";
 import type { Executor } from "../execute/executor.ts";
 import { followParent } from "../runtime/parent.ts";
 import { dieOfCtrlC } from "../signals/die_of_ctrl_c.ts";
@@ -34,6 +35,7 @@ export async function main(options: MainOptions = {}): Promise<never> {
   const { exit } = Deno; // Taken now, because a run replaces it to let clean-ups finish.
   try {
     followParent();
+    if (isWindows) Deno.chdir(asOnDisk(Deno.cwd())); // It keeps the spelling that the user typed.
     const code = await new Program({ name, version, duties, executor }, args).run();
     dieOfCtrlC(code);
     return exit(code);

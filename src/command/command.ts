@@ -1,7 +1,7 @@
 import { DutyError } from "../core/error.ts";
 import { show } from "../core/shape.ts";
 import { afterPrefixes } from "../shell/prefix.ts";
-import { defaultShell, dialectOf, joinArguments } from "../shell/quote.ts";
+import { defaultShell, dialectOf, showArguments } from "../shell/quote.ts";
 import { callOf } from "./functions/lazy.ts";
 import type { RunOptions } from "./options.ts";
 import type { Result } from "./result.ts";
@@ -42,7 +42,7 @@ function reduce(command: Command, { args = [], kwargs, shell = defaultShell() }:
   const argv = argvOf(command);
   if (!argv) throw new DutyError(`a command is a string, a list or a function, got ${show(command)}`);
   if (!argv[0]) throw new DutyError("the command is empty");
-  return { action: argv, text: joinArguments(argv) };
+  return { action: argv, text: showArguments(argv, dialectOf(shell)) };
 }
 
 /** The words of a list or of a tool's command. Nothing for any other value. */

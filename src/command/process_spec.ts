@@ -1,6 +1,7 @@
 // What a command's options ask of its runner.
 import { DutyError } from "../core/error.ts";
 import { resolve, stat } from "../core/path.ts";
+import { mergeVariables } from "../core/variables.ts";
 import type { ProcessSpec } from "../process/runner.ts";
 import { defaultShell } from "../shell/quote.ts";
 import type { ResolvedCommand } from "./command.ts";
@@ -38,7 +39,7 @@ export function specOf(
 export function variablesOf({ action }: ResolvedCommand, options: RunOptions): ProcessSpec["env"] {
   const forcesColour = options.pty && !wantsTerminal(options) && typeof action !== "function";
   const given = Object.entries(options.env ?? {}).map(([name, value]) => [name, value?.toString()]);
-  return { ...forcesColour && { FORCE_COLOR: "1", CLICOLOR_FORCE: "1" }, ...Object.fromEntries(given) };
+  return mergeVariables(forcesColour ? { FORCE_COLOR: "1", CLICOLOR_FORCE: "1" } : {}, Object.fromEntries(given));
 }
 
 export function wantsTerminal({ pty, fallback }: RunOptions): boolean {

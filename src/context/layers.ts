@@ -1,4 +1,5 @@
 // How the options from config, duties, calls and flags combine.
+import { mergeVariables } from "../core/variables.ts";
 import type { RunOptions } from "../command/options.ts";
 import { defaultShell } from "../shell/quote.ts";
 import type { ShellScript } from "../shell/sh.ts";
@@ -23,7 +24,7 @@ export function merge(...layers: readonly RunOptions[]): RunOptions {
     if (layer.capture !== undefined) delete merged.hide;
     if (layer.hide !== undefined) delete merged.capture;
     if (warn !== undefined) merged.nofail = warn;
-    if (env) merged.env = { ...merged.env, ...env };
+    if (env) merged.env = mergeVariables(merged.env, env);
     if (prefix) merged.prefix = shownPrefixes.has(prefix as object) ? prefix : [merged.prefix ?? [], prefix].flat();
     if (secrets) merged.secrets = [...merged.secrets ?? [], ...secrets];
     for (const [key, value] of Object.entries(layer)) if (value !== undefined) Object.assign(merged, { [key]: value });

@@ -19,7 +19,7 @@ type Piece = readonly [first: State, last: State];
 export function withoutBacktracking(expression: RegExp): Pick<RegExp, "test"> {
   const tokens: string[] = expression.source.match(TOKEN)!;
   if (isHarmless(tokens)) return expression;
-  const [first] = alternatives(tokens.reverse());
+  const [first] = alternatives(tokens.reverse(), expression.flags);
   return { test: (text) => reachesEnd(first, 0, text, new Map()) };
 }
 
@@ -30,11 +30,11 @@ function isHarmless(tokens: readonly string[]): boolean {
 }
 
 /** Takes tokens from the end of the list, up to the `)` that closes the group. */
-function alternatives(tokens: string[]): Piece {
+function alternatives(tokens: string[], flags: string): Piece {
   const [first, last]: Piece = [{ next: [] }, { next: [] }];
   let end = first;
   for (let token = tokens.pop(); token !== undefined && token !== ")"; token = tokens.pop()) {
-    const piece: Piece = token === "|" ? [last, first] : repeated(single(token, tokens), tokens);
+    const piece: Piece = token === "|" ? [last, first] : repeated(single(token, tokens, flags), tokens);
     end.next.push(piece[0]);
     end = piece[1];
   }
@@ -42,11 +42,11 @@ function alternatives(tokens: string[]): Piece {
   return [first, last];
 }
 
-function single(token: string, tokens: string[]): Piece {
-  if (token === "(?:") return alternatives(tokens);
+function single(token: string, tokens: string[], flags: string): Piece {
+  if (token === "(?:") return alternatives(tokens, flags);
   const state = token === "(?!"
-    ? { unless: alternatives(tokens)[0], next: [] }
-    : { atom: new RegExp(token, "y"), next: [] };
+    ? { unless: alternatives(tokens, flags)[0], next: [] }
+    : { atom: new RegExp(token, `${flags}y`), next: [] };
   return [state, state];
 }
 

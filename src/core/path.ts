@@ -5,6 +5,10 @@ import { attempt } from "./error.ts";
 
 export const isWindows: boolean = Deno.build.os === "windows";
 
+/** Whether paths that differ only in letter case are the same. On macOS that is up to the volume, and is the usual. */
+export const ignoresCase: boolean = isWindows ||
+  (Deno.build.os === "darwin" && !!attempt(() => Deno.statSync(Deno.cwd().toUpperCase())));
+
 /** Where programs are looked for if PATH is not set. */
 export const DEFAULT_PATH = "/usr/local/bin:/usr/bin:/bin";
 
@@ -49,9 +53,27 @@ export function fromFileUrl(url: string | URL, windows: boolean = isWindows): st
   return (hostname ? `//${hostname}${path}` : path.replace(/^\/(?=[a-z]:)/i, "")).replaceAll("/", "\\");
 }
 
+/** Equal for the spellings of one path, or of one file's name. */
+export function pathKey(path: string): string {
+  return ignoresCase ? path.toLowerCase() : path;
+}
+
+/** An absolute `path` in the letter case that it has on disk, as far as it exists. Its links stay. */
+export function asOnDisk(path: string): string {
+  if (!ignoresCase) return path;
+  const real = realPath(path);
+  if (real !== undefined && pathKey(real) === pathKey(path)) return real;
+  const above = dirname(path);
+  if (above === path) return path.replace(/^\w:/, (drive) => drive.toUpperCase());
+  const name = relative(above, path);
+  const twins = entriesOf(above, (entry) => pathKey(entry.name) === pathKey(name)).map((entry) => entry.name);
+  return resolve(asOnDisk(above), twins.length === 1 ? twins[0] : name);
+}
+
 /** `path` relative to `folder` if it lies inside, else unchanged. */
 export function shorten(path: string, folder: string): string {
-  const inside = path.startsWith(folder) && /[\\/]/.test(path.charAt(folder.length));
+  const inside = (path.startsWith(folder) || pathKey(path.slice(0, folder.length)) === pathKey(folder)) &&
+    /[\\/]/.test(path.charAt(folder.length));
   return inside ? path.slice(folder.length + 1) : path;
 }
 
@@ -83,12 +105,12 @@ export function join(folder: string, path: string): string {
 
 /** Whether the absolute `path` is `folder`, or lies below it. */
 export function isWithin(path: string, folder: string): boolean {
-  return path === folder || shorten(path, folder.replace(/[\\/]$/, "")) !== path;
+  return pathKey(path) === pathKey(folder) || shorten(path, folder.replace(/[\\/]$/, "")) !== path;
 }
 
 /** The way from `folder` to `path`, both absolute, with `/`. */
 export function relative(folder: string, path: string): string {
-  if (path === folder) return "";
+  if (pathKey(path) === pathKey(folder)) return "";
   if (isWithin(path, folder)) return withSlashes(shorten(path, folder.replace(/[\\/]$/, "")));
   if (dirname(folder) === folder) return withSlashes(path); // It is on another drive.
   return `../${relative(dirname(folder), path)}`.replace(/\/$/, "");

@@ -1,6 +1,6 @@
 import { DutyError } from "../core/error.ts";
 import { kebab } from "../core/names.ts";
-import { resolve } from "../core/path.ts";
+import { asOnDisk, resolve } from "../core/path.ts";
 import { unknown } from "../core/suggest.ts";
 import { isNamespace, toCollection, type WorkspaceLoading } from "./collection.ts";
 import { Definition } from "./definition.ts";
@@ -87,7 +87,7 @@ export class Registry {
   async #build(path: readonly object[], name: string, parent?: Namespace): Promise<Namespace> {
     const group = toCollection(path.at(-1)!);
     const { root } = group.options;
-    const folder = root === undefined ? parent?.folder : resolve(parent?.folder ?? this.folder, root);
+    const folder = root === undefined ? parent?.folder : asOnDisk(resolve(parent?.folder ?? this.folder, root));
     const loaded = await group.load?.(folder ?? this.folder, this.loading);
 
     const { members, options: { default: main, description, config } } = group;

@@ -1,13 +1,14 @@
-import { dirname } from "../core/path.ts";
+import { dirname, pathKey } from "../core/path.ts";
 import type { Listings } from "./walk.ts";
 
-/** Some absolute paths, and the same with all the folders above them. */
+/** Some absolute paths by `pathKey`, and the same with all the folders above them. */
 export interface Footprint {
   readonly paths: readonly string[];
   readonly andAbove: readonly string[];
 }
 
-export function footprintOf(paths: readonly string[]): Footprint {
+export function footprintOf(spelled: readonly string[]): Footprint {
+  const paths = spelled.map(pathKey);
   const andAbove = new Set<string>();
   for (const path of paths) {
     for (let above = path; !andAbove.has(above); above = dirname(above)) andAbove.add(above);

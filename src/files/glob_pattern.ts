@@ -1,7 +1,7 @@
 // One glob, compiled into a chain of steps that each match one name of a path.
 import { DutyError } from "../core/error.ts";
 import { withoutBacktracking } from "../core/linear_match.ts";
-import { isWindows } from "../core/path.ts";
+import { ignoresCase, isWindows, pathKey } from "../core/path.ts";
 import { loadPackage } from "../runtime/load_package.ts";
 
 const { globToRegExp } = await loadPackage("@std/path/posix/glob-to-regexp");
@@ -31,11 +31,15 @@ export interface Pattern {
 /** What `.` stands for: any name in the folder, and none that leads out of it. */
 const ANY_CHILD: Step = { text: "*", isLiteral: false, repeats: false, accepts: (name) => !isOutside(name) };
 
-export function patternsOf(text: string): Pattern[] {
+/**
+ * Where paths have no letter case, neither has a glob's base. Beyond that, case is ignored only on the safe side, for
+ * more inputs and fewer outputs: a wildcard that looks for folders called `build` must not skip or delete a file `BUILD`.
+ */
+export function patternsOf(text: string, areOutputs = false): Pattern[] {
   const excludes = text.startsWith("!") && !text.startsWith("!(");
   const glob = (isWindows ? text.replaceAll("\\", "/") : text).slice(excludes ? 1 : 0);
   const alternatives = /\{[^}]*(\/|\*\*)|(\/|\*\*)[^{]*\}/.test(glob) ? expandBraces(glob) : [glob];
-  return alternatives.map((alternative) => ({ text, excludes, ...compile(alternative) }));
+  return alternatives.map((alternative) => ({ text, excludes, ...compile(alternative, excludes === areOutputs) }));
 }
 
 export function expandBraces(glob: string): string[] {
@@ -61,18 +65,27 @@ export function isOutside(path: string): boolean {
   return path === "" || /^(\.\.(\/|$)|\/)/.test(path) || (isWindows && /^\w:/.test(path));
 }
 
-function compile(glob: string): Pick<Pattern, "base" | "steps"> {
+function compile(glob: string, mayWiden: boolean): Pick<Pattern, "base" | "steps"> {
   const names = glob.split("/").filter((name, i) => name !== "." && (name !== "" || (i === 0 && glob !== "")));
   while (names.at(-1) === "**") names.pop();
   const firstWild = names.findIndex((name) => WILDCARD.test(name));
   const base = names.slice(0, firstWild < 0 ? undefined : firstWild).join("/");
-  return { base, steps: names.length > 0 ? names.map(stepOf) : [ANY_CHILD] };
+  const steps = names.map((name, i) => stepOf(name, ignoresCase && (mayWiden || firstWild < 0 || i < firstWild)));
+  return { base, steps: steps.length > 0 ? steps : [ANY_CHILD] };
 }
 
-function stepOf(text: string): Step {
+function stepOf(text: string, inAnyCase: boolean): Step {
   if (text === "**") return { text, isLiteral: false, repeats: true, accepts: () => true };
-  if (!WILDCARD.test(text)) return { text, isLiteral: true, repeats: false, accepts: (name) => name === text };
-  const expression = withoutBacktracking(globToRegExp(withPlainBrackets(text)));
+  const spell = (name: string) => inAnyCase ? pathKey(name) : name;
+  if (!WILDCARD.test(text)) {
+    return {
+      text,
+      isLiteral: true,
+      repeats: false,
+      accepts: (name) => spell(name) === spell(text),
+    };
+  }
+  const expression = withoutBacktracking(new RegExp(globToRegExp(withPlainBrackets(text)), inAnyCase ? "i" : ""));
   return { text, isLiteral: false, repeats: false, accepts: (name) => expression.test(name) };
 }
 

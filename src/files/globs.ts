@@ -1,10 +1,12 @@
 import { gitFiles } from "../core/git_files.ts";
+import { pathKey } from "../core/path.ts";
 import { isOutside, type Pattern, patternsOf } from "./glob_pattern.ts";
 
 /** Entered only by a glob that names them: both change by themselves. */
 const PRIVATE_FOLDERS = [".git", ".duty"];
 
 export interface GlobOptions {
+  readonly areOutputs?: boolean;
   /** Keeps wildcards out of `node_modules`. A folder that is matched as a whole still includes the ones below it. */
   readonly skipsNodeModules?: boolean;
   /** Tells a search which of those it need not enter either, by their absolute paths. */
@@ -25,9 +27,9 @@ export class Globs {
   constructor(readonly texts: readonly string[], readonly options: GlobOptions = {}) {
     const at = texts.lastIndexOf(gitFiles);
     if (at >= 0) this.ofGitFiles = new Globs([".", ...texts.slice(at + 1)]);
-    this.patterns = texts.filter((text) => text !== gitFiles).flatMap(patternsOf);
-    const bases = [...new Set(this.patterns.filter(({ excludes }) => !excludes).map(({ base }) => base))];
-    this.bases = bases.filter((base) => !bases.some((other) => isBelow(base, other)));
+    this.patterns = texts.filter((text) => text !== gitFiles).flatMap((text) => patternsOf(text, options.areOutputs));
+    const bases = new Map(this.patterns.filter(({ excludes }) => !excludes).map(({ base }) => [pathKey(base), base]));
+    this.bases = [...bases].filter(([key]) => !bases.keys().some((other) => isBelow(key, other))).map(([, it]) => it);
     this.#top = new GlobsInFolder(this, this.patterns.map((_, pattern) => ({ pattern, step: 0 })), NONE);
   }
 
@@ -56,7 +58,9 @@ export class Globs {
         const names = path.split("/");
         return this.#descend(names.slice(0, -1), alone)?.matches(names.at(-1)!);
       };
-      if (wanted.has(text) && paths.some((path) => path.startsWith(base) && isMatched(path))) wanted.delete(text);
+      if (wanted.has(text) && paths.some((path) => pathKey(path).startsWith(pathKey(base)) && isMatched(path))) {
+        wanted.delete(text);
+      }
     }
     return [...wanted];
   }
@@ -106,7 +110,7 @@ export class GlobsInFolder {
 
   /** The globs inside the folder `name`, or nothing if nothing in there can match. No wildcard leads up. */
   enter(name: string): GlobsInFolder | undefined {
-    const isApart = PRIVATE_FOLDERS.includes(name) || isOutside(name);
+    const isApart = PRIVATE_FOLDERS.includes(pathKey(name)) || isOutside(name);
     const mustBeNamed = isApart || (name === "node_modules" && this.globs.options.skipsNodeModules);
     let covering = isApart ? NONE : this.covering;
     const positions: Position[] = [];

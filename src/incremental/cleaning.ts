@@ -2,7 +2,7 @@
 import type { FolderGlobs } from "../files/folder_globs.ts";
 import { commonPath } from "../files/overlap.ts";
 import { DutyError } from "../core/error.ts";
-import { relative, upward } from "../core/path.ts";
+import { pathKey, relative, upward } from "../core/path.ts";
 import type { PendingRun } from "./verdict.ts";
 import type { Task } from "../plan/task.ts";
 import { globsOf } from "./task_globs.ts";
@@ -47,7 +47,7 @@ function checkAlone({ task, outputs }: Claim, project: string): void {
 
 /** The pairs of which one has a base at or above a base of the other. Comparing all with all would be quadratic. */
 function* neighbours(claims: readonly Claim[]): Generator<[Claim, Claim]> {
-  const bases = claims.flatMap((claim) => claim.outputs.bases.map((base) => ({ base, claim })));
+  const bases = claims.flatMap((claim) => claim.outputs.bases.map((base) => ({ base: pathKey(base), claim })));
   const byBase = Map.groupBy(bases, ({ base }) => base);
   for (const { base, claim } of bases) {
     for (const above of upward(base)) {

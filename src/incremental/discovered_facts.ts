@@ -128,7 +128,7 @@ export class DiscoveredFacts {
         const declared = globsIn(resolve(cache.root, probe.folder), probe.globs, probe.skipsNodeModules, probe.kind);
         if (!isWithin(declared.folder, cache.root)) throw new Error("the probe leads out of the project");
         setup.onMoreFiles?.([{ folder: declared.folder, [probe.kind]: probe.globs }]);
-        const outputs = globsIn(declared.folder, probe.outputs ?? [], probe.skipsNodeModules);
+        const outputs = globsIn(declared.folder, probe.outputs ?? [], probe.skipsNodeModules, "outputs");
         const source = () => probe.kind === "inputs" ? inputSources.of(declared, outputs) : outputsIn(declared);
         return await cache.group(probe.kind, source, JSON.stringify(probe)).digest();
       }

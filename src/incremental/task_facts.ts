@@ -6,7 +6,8 @@ import type { RunOptions } from "../command/options.ts";
 import type { Config } from "../context/context.ts";
 import { VARIABLES, VERSION } from "../core/meta.ts";
 import { wildcard } from "../core/names.ts";
-import { dirname, isWindows, relative } from "../core/path.ts";
+import { dirname, relative } from "../core/path.ts";
+import { variableKey } from "../core/variables.ts";
 import { canonical } from "../define/canonical.ts";
 import type { Journal } from "../journal/journal.ts";
 import { idOf, workOf } from "../plan/effective_settings.ts";
@@ -103,10 +104,9 @@ const expressions = new Map<string, RegExp>();
 
 /** Whether the last pattern that matches `name` includes it. Nothing if none matches. */
 function verdictOn(name: string, patterns: readonly string[]): boolean | undefined {
-  const inOneCase = (text: string) => isWindows ? text.toUpperCase() : text;
   const last = patterns.findLast((pattern) => {
-    if (!expressions.has(pattern)) expressions.set(pattern, wildcard(inOneCase(pattern.replace(/^!/, ""))));
-    return expressions.get(pattern)!.test(inOneCase(name));
+    if (!expressions.has(pattern)) expressions.set(pattern, wildcard(variableKey(pattern.replace(/^!/, ""))));
+    return expressions.get(pattern)!.test(variableKey(name));
   });
   return last === undefined ? undefined : !last.startsWith("!");
 }

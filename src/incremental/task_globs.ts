@@ -20,7 +20,8 @@ export function globsIn(folder: string, globs: readonly string[], skipsNodeModul
   if (!compiled.has(key)) {
     const areNamed = globs.some((glob) => !glob.startsWith("!") && glob.includes("node_modules"));
     const skipsNested = skipsNodeModules && role === "inputs" && !areNamed;
-    compiled.set(key, new Globs(globs, { skipsNodeModules, isInstalled: skipsNested ? isInstalled : undefined }));
+    const options = { skipsNodeModules, isInstalled: skipsNested ? isInstalled : undefined };
+    compiled.set(key, new Globs(globs, { ...options, areOutputs: role === "outputs" }));
   }
   return new FolderGlobs(folder, compiled.get(key)!);
 }

@@ -1,5 +1,6 @@
 import { DutyError } from "../core/error.ts";
 import { entriesOf, resolve } from "../core/path.ts";
+import { variablesByKey } from "../core/variables.ts";
 import type { Environment } from "../process/which.ts";
 
 export const CONFIG_EXTENSIONS = ["json", "jsonc", "yaml", "yml", "toml"];
@@ -13,7 +14,7 @@ export function userConfigFolder(os: string, env: Environment): string | undefin
 
 /** The user's config file and then the project's, those that exist. */
 export function findConfigFiles(program: string, projectFolder: string): string[] {
-  const user = userConfigFolder(Deno.build.os, Deno.env.toObject());
+  const user = userConfigFolder(Deno.build.os, variablesByKey());
   return [...user ? named(resolve(projectFolder, user, program), "config") : [], ...named(projectFolder, program)];
 }
 

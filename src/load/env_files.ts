@@ -1,4 +1,5 @@
 import { stat } from "../core/path.ts";
+import { lastOfEach, variableKey } from "../core/variables.ts";
 import { readEnvFile } from "./env_file.ts";
 
 /** Tells a duty that this one starts which variables came from files, by a checksum of each name and value. */
@@ -22,9 +23,9 @@ export class EnvFiles {
     const unseen = paths.filter((path) => !this.read.includes(path) && !this.missing.includes(path));
     for (const [name, value] of this.#variablesIn(unseen, required)) {
       this.defined.add(name);
-      if (this.#set.has(name) || this.#isReal(name)) continue;
+      if (this.#set.has(variableKey(name)) || this.#isReal(name)) continue;
       Deno.env.set(name, value);
-      this.#set.add(name);
+      this.#set.add(variableKey(name));
     }
   }
 
@@ -53,18 +54,18 @@ export class EnvFiles {
     this.missing.push(...paths.filter((path) => !present.includes(path)));
     const variables = present.flatMap(readEnvFile);
     for (const variable of variables) this.seen.push(variable);
-    return new Map(variables);
+    return new Map(Object.entries(lastOfEach(variables)));
   }
 
   /** One that an outer duty has loaded is not, unless someone in between has changed it. */
   #isReal(name: string): boolean {
-    return Deno.env.has(name) && !this.#set.has(name) && !this.#outer.has(checksumOf(name));
+    return Deno.env.has(name) && !this.#set.has(variableKey(name)) && !this.#outer.has(checksumOf(name));
   }
 }
 
 /** 32-bit FNV-1a. */
 function checksumOf(name: string): string {
-  const text = `${name}=${Deno.env.get(name)}`;
+  const text = `${variableKey(name)}=${Deno.env.get(name)}`;
   let hash = 0x811c9dc5;
   for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
   return (hash >>> 0).toString(36);

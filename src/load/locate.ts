@@ -1,5 +1,5 @@
 import { attempt, DutyError } from "../core/error.ts";
-import { dirname, resolve, stat, toFileUrl, upward } from "../core/path.ts";
+import { asOnDisk, dirname, resolve, stat, toFileUrl, upward } from "../core/path.ts";
 import { readModule } from "../core/text_file.ts";
 import { scanImports } from "../runtime/imports.ts";
 import { isLibrary } from "../runtime/library.ts";
@@ -30,11 +30,11 @@ export function namesOf(stem = "dutyfile"): string[] {
 
 export function locateDutyfile({ dutiesFile, collection, searchRoot = "." }: Search, cwd: string): Location {
   if (dutiesFile !== undefined) {
-    const file = resolve(cwd, dutiesFile);
+    const file = asOnDisk(resolve(cwd, dutiesFile));
     if (stat(file)?.isFile) return { file, workdir: cwd };
     throw new DutyError(stat(file) ? `${dutiesFile} is a folder. Use --search-root` : `no dutyfile at ${dutiesFile}`);
   }
-  const start = resolve(cwd, searchRoot);
+  const start = asOnDisk(resolve(cwd, searchRoot));
   if (!stat(start)?.isDirectory) throw new DutyError(`search root not found: ${searchRoot}`);
   const names = namesOf(collection);
   const found = filesUpward(start, names, collection === undefined);

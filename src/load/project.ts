@@ -1,5 +1,6 @@
 import { DutyError } from "../core/error.ts";
 import { DEFAULT_PATH, dirname, isWindows, resolve, toFileUrl } from "../core/path.ts";
+import { variableKey, variablesByKey } from "../core/variables.ts";
 import type { WorkspaceLoading } from "../define/collection.ts";
 import type { Namespace } from "../define/namespace.ts";
 import { Registry } from "../define/registry.ts";
@@ -63,7 +64,7 @@ class ProjectLoader {
     await this.#loadEnv(this.#invokedFrom, options.envFiles, { required: true });
     const sources = await this.#readSources();
     // Made anew each time, since env files may set variables that are settings.
-    const settings = (more?: Sources) => new Settings(program, Deno.env.toObject(), { ...sources, ...more });
+    const settings = (more?: Sources) => new Settings(program, variablesByKey(), { ...sources, ...more });
 
     // Before the import, so that the dutyfile's top level sees the variables, and again for its own `envFile`.
     const mayNameEnvFile = this.#configFiles.length > 0 || options.assignments ||
@@ -97,14 +98,17 @@ class ProjectLoader {
       source,
       files: [...this.#configFiles, ...env?.read ?? []],
       missingFiles: env?.missing ?? [],
-      envFileVariables: [...env?.defined ?? []].filter((name) => !name.startsWith(variableName([program, ""]))),
+      envFileVariables: [...env?.defined ?? []].filter((name) =>
+        !variableKey(name).startsWith(variableName([program, ""]))
+      ),
       credentials: this.#credentials(final, registry.root),
     };
   }
 
   #credentials(settings: Settings, root: Namespace): string[] {
     const variables = ["cacheToken", "cacheSecret"].map((key) => variableName([this.program, "tasks", key]));
-    const inEnvFiles = this.#envFiles?.seen.flatMap(([name, value]) => variables.includes(name) ? value : []) ?? [];
+    const inEnvFiles =
+      this.#envFiles?.seen.flatMap(([name, value]) => variables.includes(variableKey(name)) ? value : []) ?? [];
     return [...inEnvFiles, ...settings.credentialsOf(root)];
   }
 

@@ -1,5 +1,6 @@
 import { VARIABLES } from "../core/meta.ts";
 import { DEFAULT_PATH, isWindows, resolve, upward } from "../core/path.ts";
+import { mergeVariables, variableKey } from "../core/variables.ts";
 import type { ProcessSpec } from "./runner.ts";
 
 /** A command's environment. Reading duty's own is slow enough to show, so it happens only if someone needs the whole. */
@@ -12,9 +13,9 @@ export class CommandEnvironment {
     const automatic = spec.replaceEnv ? {} : {
       [VARIABLES.tree]: spec.disown ? "" : (Deno.env.get(VARIABLES.tree) ?? "") + mark,
       ...Deno.env.has("PWD") && { PWD: spec.cwd },
-      ...!setsPath(spec.env, isWindows) && { PATH: pathFor(spec.cwd) },
+      PATH: pathFor(spec.cwd),
     };
-    this.#changes = { ...automatic, ...spec.env };
+    this.#changes = mergeVariables(automatic, spec.env);
   }
 
   get whole(): Record<string, string> {
@@ -27,10 +28,6 @@ export class CommandEnvironment {
     const onlyAdds = !this.spec.replaceEnv && !Object.values(this.#changes).includes(undefined);
     return onlyAdds ? { env: this.#changes as Record<string, string> } : { env: this.whole, clearEnv: true };
   }
-}
-
-export function setsPath(env: ProcessSpec["env"], windows: boolean): boolean {
-  return Object.keys(env).some((name) => (windows ? name.toUpperCase() : name) === "PATH");
 }
 
 /**
@@ -49,7 +46,7 @@ function pathFor(folder: string): string {
 export function applied(changes: ProcessSpec["env"], base: Readonly<Record<string, string>>): Record<string, string> {
   const env = { ...base };
   for (const [name, value] of Object.entries(changes)) {
-    const twin = isWindows && Object.keys(env).find((key) => key.toUpperCase() === name.toUpperCase());
+    const twin = isWindows && Object.keys(env).find((key) => variableKey(key) === variableKey(name));
     if (value === undefined) delete env[twin || name];
     else env[twin || name] = value;
   }

@@ -110,11 +110,6 @@ function inCmd(cmd: string, line: string, cwd: string): Launch {
   return { argv: [cmd, "/d", "/v:off", "/s", "/c", `"${line}"`], raw: true };
 }
 
-/** Windows has no signals to send, and ends a tree by itself. */
-export function taskkill(pid: number): Launch {
-  return { argv: ["taskkill", "/pid", String(pid), "/t", "/f"] };
-}
-
 /** For a command that the system has refused for its size: which of its texts is the largest. */
 export function largestPart(command: ProcessSpec["command"], env: Environment): string {
   const words = typeof command === "string"

@@ -27,7 +27,10 @@ export class LocalRunner implements Runner {
   }
 }
 
-type StoppableTree = Pick<RunningProcess, "stop">;
+type StoppableTree = Pick<RunningProcess, "stop"> & { readonly wasKilled?: boolean };
+
+/** What SIGKILL gives, where there are signals. */
+const KILLED_CODE = 137;
 
 class LocalProcess implements RunningProcess {
   readonly pid: number;
@@ -39,7 +42,7 @@ class LocalProcess implements RunningProcess {
   #tree?: Promise<StoppableTree>;
   #stopping?: Promise<void>;
 
-  constructor(spec: ProcessSpec) {
+  constructor(private readonly spec: ProcessSpec) {
     const mark = newMark(spec.tag);
     const env = new CommandEnvironment(spec, mark);
     const pty = spec.terminal ? new Pty(spec) : undefined;
@@ -58,7 +61,7 @@ class LocalProcess implements RunningProcess {
   }
 
   stop(request: StopRequest): Promise<void> {
-    this.#tree ??= treeOf(this.#root);
+    this.#tree ??= this.#newTree();
     this.#stopping = this.#tree.then((tree) => tree.stop(request));
     return this.#stopping;
   }
@@ -71,13 +74,14 @@ class LocalProcess implements RunningProcess {
     await pipes?.drain(() => this.#stopping);
     // Behind the shell that merges the streams, a missing program shows only as this code.
     if (code === 127) requireProgram(spec, env);
-    return code;
+    return isWindows && (await this.#tree)?.wasKilled ? KILLED_CODE : code;
   }
-}
 
-async function treeOf(root: RootProcess): Promise<StoppableTree> {
-  if (isWindows) return new (await import("./windows_tree.ts")).WindowsTree(root);
-  return new (await import("./tree.ts")).ProcessTree(root);
+  async #newTree(): Promise<StoppableTree> {
+    if (!isWindows) return new (await import("./tree.ts")).ProcessTree(this.#root);
+    const warn = (line: string) => void this.spec.onOutput("stderr", new TextEncoder().encode(line));
+    return new (await import("./windows_tree.ts")).WindowsTree(this.#root, this.#child, warn);
+  }
 }
 
 function spawn(spec: ProcessSpec, env: CommandEnvironment, pty: Pty | undefined): Deno.ChildProcess {

@@ -1,7 +1,7 @@
 import { brand, hasBrand } from "../core/brand.ts";
 import { DutyError } from "../core/error.ts";
 import { show } from "../core/shape.ts";
-import { defaultShell, dialectOf, quote } from "./quote.ts";
+import { defaultShell, dialectOf, quote, quoteProgram } from "./quote.ts";
 import { QuoteState } from "./quote_state.ts";
 
 /** What `sh` can interpolate. A result is its output, a list becomes one word for each item, and a nested `sh` stays shell code. */
@@ -23,6 +23,8 @@ export interface ShellScript {
   readonly parts: readonly { readonly text: string; readonly isValue: boolean }[];
 }
 
+const BEFORE_PROGRAM = /(^|(?<![\^<>])[&|])\s*$/;
+
 export class Script implements ShellScript {
   static {
     brand(this, "Script");
@@ -32,8 +34,11 @@ export class Script implements ShellScript {
   toString(shell: string = defaultShell()): string {
     const dialect = dialectOf(shell);
     const state = new QuoteState(dialect);
-    return this.parts.map(({ text, isValue }) => isValue ? state.insert(quote(text, dialect)) : state.read(text))
-      .join("");
+    return this.parts.reduce((code, { text, isValue }) => {
+      if (!isValue) return code + state.read(text);
+      const isProgram = dialect === "cmd" && BEFORE_PROGRAM.test(code);
+      return code + state.insert((isProgram ? quoteProgram : quote)(text, dialect));
+    }, "");
   }
 }
 

@@ -135,6 +135,6 @@ function lineOf({ root }: Cache, { outputs, ...traits }: Writer): string {
 function writerIn({ root }: Cache, line: string): Writer | undefined {
   const { folder, outputs, isDestructive, service } = parseState(line) ?? {};
   if (typeof folder !== "string" || !STRINGS.test(outputs)) return undefined;
-  const declared = new FolderGlobs(resolve(root, folder), new Globs(outputs as string[]));
+  const declared = new FolderGlobs(resolve(root, folder), new Globs(outputs as string[], { areOutputs: true }));
   return { outputs: declared, isDestructive: isDestructive === true, service: service?.toString() };
 }

@@ -44,7 +44,7 @@ export function inputsOf({ folder, inputs, skipsNodeModules = false }: DeclaredF
 export function isAmongGitFiles(path: string, declared: DeclaredFiles): boolean {
   const { folder, outputs } = declared;
   return !!inputsOf(declared).globs.ofGitFiles?.matches(relative(folder, path)) &&
-    !globsIn(folder, outputs, false).contains(path);
+    !globsIn(folder, outputs, false, "outputs").contains(path);
 }
 
 /** Whether a file, which need not exist, belongs to `interest`. */
@@ -64,7 +64,7 @@ export function coverageOf({ declared, files, wholeFolders, envFolders }: Intere
 export function outputTest(declared: readonly DeclaredFiles[]): (path: string) => boolean {
   const makers = declared.flatMap(({ folder, inputs, outputs }) => {
     const reads = new Globs(inputs);
-    const makes = new Globs(outputs);
+    const makes = new Globs(outputs, { areOutputs: true });
     return makes.bases.map((base) => ({ base, top: resolve(folder, base), reads, makes }));
   });
   const makersByTop = Map.groupBy(makers, ({ top }) => top);

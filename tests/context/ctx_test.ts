@@ -45,7 +45,7 @@ for (const shell of ["sh", "bash", "zsh", "fish"]) {
 }
 
 Deno.test("a prefix for cmd.exe stays on one line", () => {
-  assertEquals(afterPrefixes(["call env.bat"], ["a", "b c"], "cmd"), '((call env.bat) || exit 1) & a ^"b^ c^"');
+  assertEquals(afterPrefixes(["call env.bat"], ["a", "b c"], "cmd"), 'call env.bat|| (exit 1) & a ^"b^ c^"');
 });
 
 scenario(

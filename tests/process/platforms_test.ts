@@ -1,11 +1,12 @@
 // Windows and macOS, against models of their documented rules.
 import { assertEquals, assertThrows } from "@std/assert";
 import { userConfigFolder } from "../../src/load/config_search.ts";
-import { planLaunch, taskkill } from "../../src/process/launch.ts";
+import { planLaunch } from "../../src/process/launch.ts";
 import { parsePs } from "../../src/process/process_table.ts";
 import { ProcessSnapshot } from "../../src/process/process_snapshot.ts";
 import { onlyShellsAreLeft } from "../../src/process/windows_tree.ts";
-import { setsPath } from "../../src/process/environment.ts";
+import { lastOfEach } from "../../src/core/variables.ts";
+import { Utf8OrElse } from "../../src/command/output/code_pages.ts";
 import { stopSignals } from "../../src/signals/listener.ts";
 import { probeCommand } from "../../src/signals/group_signal_probe.ts";
 import { Project, unixTest } from "../support/project.ts";
@@ -83,7 +84,6 @@ Deno.test("what Windows spawns", () => {
   assertEquals(launch("ls", { shell: "pwsh" }), { argv: ["pwsh", "-NoProfile", "-Command", "ls"] });
   assertThrows(() => launch("a\nb"), Error, "one line only");
   assertThrows(() => launch("a", { terminal: true }), Error, "not available on Windows");
-  assertEquals(taskkill(7).argv, ["taskkill", "/pid", "7", "/t", "/f"]);
 });
 
 Deno.test("BSD script takes the command as words, after the file", () => {
@@ -108,7 +108,17 @@ Deno.test("Windows has no signal probe, and stops for Ctrl-Break", () => {
 });
 
 Deno.test("on Windows, Path is PATH", () => {
-  assertEquals([setsPath({ Path: "x" }, true), setsPath({ Path: "x" }, false)], [true, false]);
+  const entries = [["Path", 1], ["PATH", 2], ["Path", 3]];
+  assertEquals([lastOfEach(entries, true), lastOfEach(entries, false)], [{ Path: 3 }, { Path: 3, PATH: 2 }]);
+});
+
+Deno.test("words in a code page are told from UTF-8, wherever the stream is cut", () => {
+  const bytes = Uint8Array.of(...new TextEncoder().encode("é日 😀\n"), 0x82, 0x41, 0x20, 0xe1);
+  for (let cut = 0; cut <= bytes.length; cut++) {
+    const decoder = new Utf8OrElse((word) => String.fromCharCode(...word));
+    const pieces = [bytes.slice(0, cut), bytes.slice(cut)].map((piece) => decoder.decode(piece, { stream: true }));
+    assertEquals(pieces.join("") + decoder.decode(), "é日 😀\n\x82A \xe1");
+  }
 });
 
 Deno.test("cmd.exe is not started in a UNC folder", () => {

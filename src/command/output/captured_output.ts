@@ -103,7 +103,7 @@ export class CapturedOutput {
 
   *#masked(streams: readonly StreamName[], skipped = 0): Generator<Chunk> {
     const startsMidway = (stream: string) => skipped > 0 || this.#tails[stream as StreamName].start > 0;
-    const printable = new PrintableOutput(this.encoding, startsMidway);
+    const printable = new PrintableOutput(this.encoding, { isText: true, isCut: startsMidway });
     for (const [stream, bytes] of this.#chunks(streams, skipped)) yield [stream, printable.push(stream, bytes)];
     for (const stream of streams) yield [stream, printable.end(stream)];
   }

@@ -1,4 +1,14 @@
 import { DutyError } from "../../core/error.ts";
+import { isWindows } from "../../core/path.ts";
+import { NOTHING } from "../../core/bytes.ts";
+import { consolePage, fromCodePage, Utf8OrElse } from "./code_pages.ts";
+
+export interface Decoder {
+  decode(bytes?: Uint8Array, options?: { stream?: boolean }): string;
+}
+
+/** The code pages of DOS, which have one byte for a character, and which only Windows knows. */
+const DOS_PAGE = /^(?:cp|ibm)[-_]?([478]\d\d)$/i;
 
 /** The WHATWG name of an encoding, which may also be spelled as Python does (`latin-1`, `utf_8`, `utf-16-le`). */
 export function canonicalEncoding(label: string): string | undefined {
@@ -7,10 +17,21 @@ export function canonicalEncoding(label: string): string | undefined {
       return new TextDecoder(spelling).encoding;
     } catch { /* Try the next spelling. */ }
   }
+  const page = isWindows && DOS_PAGE.exec(label)?.[1];
+  return page && fromCodePage(Number(page), Uint8Array.of(0x41)) ? `cp${page}` : undefined;
 }
 
-/** Invalid bytes become U+FFFD, and a byte-order mark in UTF-8 stays, like any other character. */
-export function decoderFor(encoding: string): TextDecoder {
+/**
+ * Invalid bytes become U+FFFD, but what is not UTF-8 on Windows is in the console's code page. A byte-order mark in
+ * UTF-8 stays, like any other character.
+ */
+export function decoderFor(encoding: string): Decoder {
+  if (isWindows && encoding === "utf-8") {
+    return new Utf8OrElse((word) => fromCodePage(consolePage(), word) ?? new TextDecoder().decode(word));
+  }
+  if (encoding.startsWith("cp")) {
+    return { decode: (bytes = NOTHING) => fromCodePage(Number(encoding.slice(2)), bytes)! };
+  }
   return new TextDecoder(encoding, { ignoreBOM: encoding === "utf-8" });
 }
 

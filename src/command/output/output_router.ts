@@ -2,7 +2,7 @@ import { Cancelled } from "../../core/error.ts";
 import type { StreamName } from "../../process/runner.ts";
 import type { LiveOutput } from "../../report/live.ts";
 import type { CapturedOutput } from "./captured_output.ts";
-import { decoderFor } from "./encoding.ts";
+import { type Decoder, decoderFor } from "./encoding.ts";
 import type { RunOptions } from "../options.ts";
 import { PrintableOutput } from "./printable_output.ts";
 import { StreamForwarder } from "./stream_forwarder.ts";
@@ -24,7 +24,7 @@ interface Receivers {
 
 /** Passes each piece of a command's output to all who want it: the capture, watchers, streams and the terminal. */
 export class OutputRouter {
-  readonly #decoders: Partial<Record<StreamName, TextDecoder>> = {};
+  readonly #decoders: Partial<Record<StreamName, Decoder>> = {};
   readonly #printable: PrintableOutput;
   readonly #watchers: readonly StreamWatcher[];
   readonly #forwarder: StreamForwarder;
@@ -36,7 +36,8 @@ export class OutputRouter {
     private readonly origin: CommandOrigin,
   ) {
     this.#forwarder = new StreamForwarder(to.fail);
-    this.#printable = new PrintableOutput(to.captured.encoding);
+    const isText = origin.label !== undefined || origin.supervisor.reporter.terminal.stdout.isTerminal;
+    this.#printable = new PrintableOutput(to.captured.encoding, { isText });
     this.#watchers = [...options.watchers ?? [], ...to.extras.observer ? [to.extras.observer] : []];
   }
 

@@ -1,7 +1,7 @@
 // `--filter`, in pnpm's syntax.
 import { DutyError } from "../../core/error.ts";
 import { wildcard } from "../../core/names.ts";
-import { relative, resolve } from "../../core/path.ts";
+import { asOnDisk, relative, resolve, withSlashes } from "../../core/path.ts";
 import { show } from "../../core/shape.ts";
 import { suggestion } from "../../core/suggest.ts";
 import type { Member } from "../../define/member.ts";
@@ -73,7 +73,7 @@ function matcherFor({ name, folder }: Filter, context: FilterContext): (member: 
 
 /** A member's folder is that member alone. Any other folder is the members in it, or else the one that it is in. */
 function folderMatcher(folder: string, { members, project, invokedFrom }: FilterContext): (member: Member) => boolean {
-  const absolute = resolve(invokedFrom, folder);
+  const absolute = asOnDisk(resolve(invokedFrom, folder));
   if (members.some((member) => member.folder === absolute)) return (member) => member.folder === absolute;
   const path = relative(project, absolute);
   const glob = folderGlob(/[*?[{]/.test(path) ? path : pathIn(path, "**"));
@@ -91,7 +91,9 @@ function widened(matches: readonly Member[], filter: Filter, all: readonly Membe
 
 function adviceOn({ name, folder }: Filter, { members, invokedFrom }: FilterContext): string {
   const folders = members.map((member) => relative(invokedFrom, member.folder));
-  if (name !== undefined && folders.includes(name)) return `. A folder starts with a dot, as in ./${name}`;
+  if (name !== undefined && folders.includes(withSlashes(name))) {
+    return `. A folder starts with a dot, as in ./${withSlashes(name)}`;
+  }
   const names = members.flatMap(({ name, packageName }) => [name, packageName ?? name]);
   const near = suggestion(name ?? folder!, name === undefined ? folders.map((path) => `./${path}`) : names);
   const some = members.slice(0, 8).map(({ name }) => name).join(", ");

@@ -1,6 +1,6 @@
 // Which folders are members, by the rules of the tool whose file lists them.
 import { DutyError } from "../../core/error.ts";
-import { isWithin, resolve } from "../../core/path.ts";
+import { asOnDisk, isWithin, resolve } from "../../core/path.ts";
 import { checkValue, isPlainObject, show, STRINGS } from "../../core/shape.ts";
 import { type FolderGlob, folderGlob, foldersMatching, type Links } from "./folder_globs.ts";
 import { type PackageFolder, packageNameOf, readPackageFolder } from "../manifests.ts";
@@ -37,7 +37,7 @@ export async function discoverMembers(
   const members = new Map<string, PackageFolder>();
   for (const list of lists) {
     for (const path of foldersOf(list)) {
-      const folder = resolve(list.base.folder, path);
+      const folder = asOnDisk(resolve(list.base.folder, path));
       if (members.has(folder)) continue;
       const plain = readPackageFolder(folder, project);
       const candidate = root.entries.has(PNPM_WORKSPACE) ? await withPnpmManifest(plain) : plain;
@@ -69,7 +69,7 @@ function withoutCopies(members: readonly PackageFolder[]): PackageFolder[] {
 /** Whether `folder` is in a list of members of the workspace in `root`. No other member's manifest is read for that. */
 export async function isListed(folder: string, root: PackageFolder, globs?: readonly string[]): Promise<boolean> {
   const lists = await memberListsOf(root, globs);
-  return lists.some((list) => foldersOf(list).some((path) => resolve(root.folder, path) === folder));
+  return lists.some((list) => foldersOf(list).some((path) => asOnDisk(resolve(root.folder, path)) === folder));
 }
 
 /** An exclusion holds wherever it stands in the list. */
