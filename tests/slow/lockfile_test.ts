@@ -164,6 +164,11 @@ const CHANGES = [
   [bump("extra"), ["optional"], went("extra")],
   [bump("host"), ["peer"], went("host")],
   [bump("above"), ["inner", "outer"], went("above")],
+  [
+    (it) => it.edit("p/lib/package.json", '"@s/mid"', '"extra":"catalog:","@s/mid"'),
+    ["app", "lib"],
+    "extra@1.1.0 was added",
+  ],
   [bump("tool"), ALL, went("tool")],
   [(it) => it.edit("p/alias/package.json", "1.0.0", "1.1.0"), ["alias"], "other went from real@1.0.0 to real@1.1.0"],
   [
@@ -237,6 +242,15 @@ unixTest("pnpm's lock file counts whole where it does not tell what a member fin
     project.write("pnpm-lock.yaml", lock.replaceAll("\n", "\r\n"));
     assertEquals((await project.ran()).members, []);
     assertMatch((await project.ran("--affected=HEAD")).stdout, /^(?!.*is affected because)/s);
+  });
+  await step("a document before the lock, as pnpm 11 writes for its own tools, counts for all", async () => {
+    const tools = (version) => `---\nlockfileVersion: '9.0'\npackages:\n  pnpm@${version}: {}\n\n---\n`;
+    project.write("pnpm-lock.yaml", tools("11.0.0") + lock);
+    await project.ran();
+    touch();
+    assertEquals((await project.ran()).members, ["optional"]);
+    project.edit("pnpm-lock.yaml", tools("11.0.0"), tools("11.1.0"));
+    assertEquals((await project.ran()).members, ALL);
   });
   await step("a catalog's range counts before it is installed", async () => {
     project.edit("pnpm-workspace.yaml", "listed: 1.0.0", "listed: ^1.0.0");

@@ -30,7 +30,7 @@ const HARMLESS: Readonly<Record<string, RegExp>> = {
 
 export function hoistingOf({ folder, root, scripts }: FoundWorkspace): Hoisting {
   const isHarmful = ([key, value]: readonly string[]) =>
-    HARMLESS[key.toLowerCase().replace(/[^a-z]/g, "")]?.test(value) === false;
+    HARMLESS[key.toLowerCase().replace(/[^a-z]/g, "")]?.test?.(value) === false;
   const setting = scripts.settings.find(isHarmful)?.[0].replace("[]", "");
   const major = Number(/^pnpm@(\d+)/.exec(`${root.packageJson?.packageManager}`)?.[1]);
   const publicWords = major >= 10 ? [] : ONCE_PUBLIC;

@@ -43,12 +43,14 @@ export class KeptLocks {
   }
 
   /** What lies between two digests of a member's packages, if both versions are still known. */
-  changeBetween(member: Member, ...digests: [string, string]): string | undefined {
+  changeBetween(member: Member, earlier: string, now: string): string | undefined {
     const names = [...this.#versions.keys(), ...this.#namesInState()];
-    const [before, after] = digests.map((digest) =>
-      names.values().map((name) => this.#kept(name)).find((it) => it?.digestOf(member) === digest)
-    );
-    return before && attempt(() => after?.changeSince(before, member));
+    const find = (start: string) =>
+      names.values().map((name) => this.#kept(name)).find((it) => it?.digestOf(member).startsWith(start));
+    // Once a manifest has changed, no version gives the earlier digest in full.
+    const [installed] = earlier.split(" ");
+    const before = find(earlier) ?? (now.startsWith(installed) ? undefined : find(installed));
+    return before && attempt(() => find(now)?.changeSince(before, member));
   }
 
   async #read(): Promise<LockedPackages> {

@@ -15,12 +15,9 @@ type User = FileOwner | FoundWorkspace;
 
 /** The packages of each member, by one version of the lock file: its own, its dependencies' and the root's. */
 export class LockedPackages {
-  readonly #digestOf = foldGraph<User, string>(
-    usedBy,
-    (users, outside) => {
-      const parts = users.flatMap((user) => [this.#ownOf(user), ...usedBy(user).map(outside)]);
-      return hashText([...new Set(parts)].filter(Boolean).sort().join());
-    },
+  readonly #installedFor = digestsOver((user) => this.#importerOf(user));
+  readonly #rangesFor = digestsOver((user) =>
+    hasManifest(user) ? JSON.stringify([this.#keyOf(user), this.#rangesOf(user)]) : undefined
   );
 
   /** The `graph` is large, and needed only to name a change. */
@@ -30,8 +27,9 @@ export class LockedPackages {
     private readonly graph: () => LockGraph,
   ) {}
 
+  /** One of what is installed, and after a space one of the catalogs' ranges, which also depends on the manifests. */
   digestOf(member: Member): string {
-    return this.summary.obstacle ? this.summary.whole : this.#digestOf(member);
+    return this.summary.obstacle ? this.summary.whole : `${this.#installedFor(member)} ${this.#rangesFor(member)}`;
   }
 
   /** Completes "because …", for a member whose digest was another in `earlier`. */
@@ -46,11 +44,10 @@ export class LockedPackages {
     return packageChange(earlier.graph(), this.graph(), keys) ?? this.#catalogChange(earlier, members) ?? changed;
   }
 
-  #ownOf(user: User): string | undefined {
+  #importerOf(user: User): string | undefined {
     const { importers, whole } = this.summary;
     if (user === this.workspace) return importers[ROOT];
-    if (!hasManifest(user)) return undefined;
-    return JSON.stringify([importers[this.#keyOf(user)] ?? whole, this.#rangesOf(user)]);
+    return hasManifest(user) ? importers[this.#keyOf(user)] ?? whole : undefined;
   }
 
   #obstacleFor(members: readonly FoundMember[]): string | undefined {
@@ -80,6 +77,14 @@ export class LockedPackages {
   #keyOf({ folder }: FileOwner): string {
     return LINK + (relative(this.workspace.folder, folder) || ".");
   }
+}
+
+/** Gives a digest of what `own` says of a user, and of all that it uses. */
+function digestsOver(own: (user: User) => string | undefined): (user: User) => string {
+  return foldGraph<User, string>(usedBy, (users, outside) => {
+    const parts = users.flatMap((user) => [own(user), ...usedBy(user).map(outside)]);
+    return hashText([...new Set(parts)].filter(Boolean).sort().join());
+  });
 }
 
 function usedBy(user: User): readonly User[] {

@@ -9,13 +9,13 @@ export function packageChange(before: LockGraph, after: LockGraph, keys: readonl
       return `the patch or the contents of ${packageOf(newKey)} changed`;
     }
     for (const name of Object.keys({ ...newEdges, ...oldEdges })) {
-      const [from, to] = [oldEdges[name], newEdges[name]];
+      const [from, to] = [oldEdges, newEdges].map((edges) => Object.hasOwn(edges, name) ? edges[name] : "");
       if (from && to && packageOf(from) !== packageOf(to)) {
         return `${name} went from ${versionIn(from, name)} to ${versionIn(to, name)}`;
       }
       if (from && to) pairs.set(`${from} ${to}`, [from, to]);
       else if (name !== "..") {
-        return `${packageOf(from ?? to).replace(/^link:.*/, name)} was ${to ? "added" : "removed"}`;
+        return `${packageOf(from || to).replace(/^link:.*/, name)} was ${to ? "added" : "removed"}`;
       }
     }
   }
