@@ -85,7 +85,7 @@ export interface AuditAdvice {
   readonly outputs?: readonly string[];
   /** Names of steps. */
   readonly pre?: readonly string[];
-  /** Given where the files lie outside the duty's folder. */
+  /** Given in place of `outputs` where `clean` would then delete a source. */
   readonly restore?: false;
 }
 
