@@ -91,5 +91,6 @@ function stepOf(text: string, inAnyCase: boolean): Step {
 
 /** Makes brackets match as plain text too, for the sake of folders such as `app/[id]`. */
 function withPlainBrackets(name: string): string {
-  return name.includes("[") && !/[{},]/.test(name) ? `{${name},${name.replace(/[[\]]/g, "\\$&")}}` : name;
+  const plain = name.replace(/(\\.)|[[\]]/gs, (bracket, escaped) => escaped ?? `\\${bracket}`);
+  return name.includes("[") && plain !== name && !/[{},]/.test(name) ? `{${name},${plain}}` : name;
 }
