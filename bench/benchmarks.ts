@@ -1,4 +1,5 @@
 // What is measured, and the ratios of medians that must hold.
+import { AUDIT } from "./audit.ts";
 import { bareCheck, bareClone } from "./bare_workspace.ts";
 import { cacheVariables, startCacheServer, startSlowProxy } from "./cache_server.ts";
 import type { Contender } from "./measure.ts";
@@ -144,4 +145,5 @@ export const BENCHMARKS: Record<string, Benchmark> = {
       ["with the delay / the sum of 100 delays", ms(DELAYED) / (100 * DELAY_MS), "below", 1 / 3],
     ],
   },
+  ...AUDIT,
 };

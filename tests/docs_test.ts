@@ -56,7 +56,7 @@ for (const page of PAGES.filter((page) => blocksOf(page).some(([language]) => la
         assertOutcome(outcome, { stdout, code: impliedCode(command, stdout) });
       }
     }
-  });
+  }, page === "docs/audit.md" ? ["strace"] : []);
 }
 
 Deno.test("links in the docs lead somewhere", () => {

@@ -57,7 +57,11 @@ export class Coverage {
     if (!member) return [];
     const { root } = this.cache;
     const own = [...member.manifests, ...envFilesOf(member, root)].map((path) => join(root, path));
-    return [own, ...sourcesOf(this.#memberFiles.groupsOf(member, upstreamOf(run).map(({ task }) => task)))];
+    return [
+      own,
+      member.workspace.lockFiles,
+      ...sourcesOf(this.#memberFiles.groupsOf(member, upstreamOf(run).map(({ task }) => task))),
+    ];
   }
 
   /** Whether its outputs say too little, so that `reader` depends on all that it does. */

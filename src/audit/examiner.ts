@@ -72,7 +72,7 @@ export class Examiner {
       isTracked: (path) => this.tracked.has(path),
     });
     attempt(() => earlier?.keep([...footprint.written, ...reused]));
-    const unseen = this.#unseenIn(run, reused, doubtful);
+    const unseen = this.#unseenIn(run, reused, task.duty.isIncremental ? doubtful : []);
     if (!task.duty.isIncremental) return { findings: [], unseen, proposal: merged(findings.map(({ add }) => add)) };
     const declared = [realGlobsOf(task, "inputs"), realGlobsOf(task, "outputs")];
     const onPath = Deno.env.get("PATH")?.split(":") ?? [];
