@@ -46,6 +46,16 @@ unixTest("a run between a pull and its install does not stand for one after it",
   await project.expect("build", SKIPPED);
 });
 
+unixTest("without a lock file, the installed packages count", async () => {
+  const note = "node_modules/.package-lock.json";
+  await using project = inPackage({ [note]: "old" });
+  await project.expect("build", RAN);
+  project.write(note, "old");
+  await project.expect("build", SKIPPED);
+  project.write(note, "new");
+  await project.expect("--why build", because("the installed packages changed"));
+});
+
 unixTest("a node_modules inside a member's inputs counts only if git has it", async () => {
   await using project = new Project(undefined, {
     "package.json": '{"workspaces": ["a"]}',

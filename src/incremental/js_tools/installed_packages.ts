@@ -1,6 +1,6 @@
 // A fingerprint has the lock file, and takes it that this is what is installed. After a pull it is not, until the next
 // install. So a run in between also depends on what its package manager has noted of the installed packages.
-import { join, stat, upward } from "../../core/path.ts";
+import { isWithin, join, stat, upward } from "../../core/path.ts";
 import { hashText } from "../../files/hash.ts";
 import { readOrEmpty } from "../../store/state.ts";
 
@@ -14,9 +14,14 @@ const INSTALLS: Readonly<Record<string, readonly string[]>> = {
   "bun.lockb": ["node_modules"],
 };
 
-/** The note of an install for `folder` that is older than its lock file, if there is one. */
-export function noteOfOldInstall(folder: string, project: string): string | undefined {
-  for (const above of upward(folder)) {
+/** The note of an install for `folder` that no lock file stands for, since that is newer or there is none. */
+export function noteOfUnlockedInstall(folder: string, project: string): string | undefined {
+  const folders = [...upward(folder)].filter((above) => isWithin(above, project));
+  if (!folders.some((above) => Object.keys(INSTALLS).some((name) => stat(join(above, name))))) {
+    const notes = Object.values(INSTALLS).flat();
+    return folders.flatMap((above) => notes.map((note) => join(above, note))).find((note) => stat(note)?.isFile);
+  }
+  for (const above of folders) {
     for (const [name, notes] of Object.entries(INSTALLS)) {
       const lock = stat(join(above, name));
       const isOlder = (note: string) => Number(stat(note)?.mtime) < Number(lock!.ctime ?? lock!.mtime);
@@ -26,7 +31,6 @@ export function noteOfOldInstall(folder: string, project: string): string | unde
       const old = lock && notes.map((note) => join(above, note)).find((note) => isOlder(note) && !isCopy(note));
       if (old) return old;
     }
-    if (above === project) break;
   }
 }
 
