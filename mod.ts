@@ -31,6 +31,7 @@ export type { Result } from "./src/command/result.ts";
 export type { Job, StartOptions } from "./src/command/job.ts";
 export type { Ready } from "./src/command/ready.ts";
 export type { SudoOptions } from "./src/command/sudo.ts";
+export { inline } from "./src/shell/inline.ts";
 export { sh, type ShellScript, type ShellValue } from "./src/shell/sh.ts";
 export { lazy } from "./src/command/functions/lazy.ts";
 export {

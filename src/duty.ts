@@ -83,5 +83,6 @@ export function duty(first: unknown, ...rest: unknown[]): unknown {
   const isCode = rest.length <= 1 && (rest[0] === undefined || typeof rest[0] === "function");
   if (isCode) return new RunnableDuty(options, rest[0] as Body | undefined);
   const commands = rest.map(toPlainCommand);
-  return new RunnableDuty(options, commandsRunner(commands, options), commands);
+  const made = new RunnableDuty(options, commandsRunner(commands, options), commands);
+  return Object.assign(made, { hasBareDescription: typeof first === "string" });
 }

@@ -5,7 +5,7 @@ import { unknown } from "../core/suggest.ts";
 import type { TypedArguments } from "../define/arguments.ts";
 import { bodyOf } from "../define/body.ts";
 import type { Definition } from "../define/definition.ts";
-import { isBooleanWord } from "../define/value_type.ts";
+import { isBooleanWord, readBoolean } from "../define/value_type.ts";
 import { type ParameterFlag, parameterFlags } from "./flags/duty_flags.ts";
 import type { Flag, Options, Phase } from "./flags/flag_types.ts";
 import { FLAGS, LOCAL_FLAGS } from "./flags/flags.ts";
@@ -29,6 +29,8 @@ export class DutyWords implements TypedArguments {
   verbatim = false;
   /** Set where the words end with a flag that was passed on, of which the next duty's name may be the value. */
   danglingFlag?: string;
+  /** What the user has probably not meant. */
+  readonly doubts: string[] = [];
   readonly #byPosition = new Set<string>();
   readonly #rest?: ParameterFlag;
 
@@ -98,6 +100,7 @@ export class DutyWords implements TypedArguments {
   }
 
   #use({ flag, ...use }: FlagUse<ParameterFlag | Flag>, words: Words): void {
+    if (!("parameter" in flag) && use.value === undefined) this.#checkLetter(flag, use.word, words.next);
     if ("parameter" in flag) {
       const bare = flag.parameter.isCount ? "1" : String(!flag.negated);
       this.#add(flag, takeValue({ flag, ...use }, words, 1) ?? bare);
@@ -108,6 +111,16 @@ export class DutyWords implements TypedArguments {
       const phase = typeof flag.phase === "function" ? flag.phase(value ?? "") : flag.phase ?? "run";
       this.globalFlags.push({ word: `--${flag.long[0]}${value === undefined ? "" : `=${value}`}`, phase });
     }
+  }
+
+  /** In `serve -p 9000`, the letter is the runner's, and not that of `port`. */
+  #checkLetter(flag: Flag, word: string, next: string | undefined): void {
+    const meant = this.parameters.find(({ long, optional }) => `-${long[0][0]}` === word && !optional);
+    if (!meant || meant === this.#rest || next === undefined || !this.readsAsValue(next)) return;
+    if (flag.choices?.some((choice) => next.startsWith(choice))) return;
+    const doubt = `${word} is duty's own --${flag.long[0]}. For the parameter, write --${meant.long[0]}`;
+    if (!flag.value && !this.#takerOf(next)) throw new DutyError(doubt);
+    this.doubts.push(doubt);
   }
 
   #assignment(word: string): void {
@@ -142,6 +155,9 @@ export class DutyWords implements TypedArguments {
     if (this.#byPosition.has(name) && !parameter.many) {
       const values = parameter.secret ? "" : `: as ${show(texts[0])} by position, and as ${show(text)}`;
       throw new DutyError(`${long[0]} was given twice${values}`);
+    }
+    if (parameter.isSwitch && readBoolean(text) === undefined) {
+      this.doubts.push(`${long[0]} is taken as true, though ${show(text)} is neither a yes nor a no`);
     }
     texts.push(text);
     this.texts.set(name, texts);

@@ -55,6 +55,10 @@ export async function runDuties(calls: readonly NamedDuty[], line: CommandLine):
   const configOf = settings.configOf.bind(settings);
   const fmt = options.run?.fmt ?? configOf(registry.root).run.fmt;
   warnOfDanglingFlags(calls, reporter);
+  warnOfPartlyDryRun(calls, options, reporter);
+  for (const { fullName, parsed } of calls) {
+    for (const doubt of parsed.doubts) reporter.warn(`warning: ${fullName}: ${doubt}`);
+  }
   const names = new Names(registry, choice?.members);
   const planner = new Planner(names);
   const requests = await plan(calls, names, planner, line);
@@ -72,7 +76,9 @@ export async function runDuties(calls: readonly NamedDuty[], line: CommandLine):
   }
   if (options.graph !== undefined) {
     const { formatGraph } = await import("./info/graph.ts");
-    reporter.say(formatGraph(tasks, options.graph, { project, reporter, chosen: choice?.members }));
+    reporter.say(
+      formatGraph((await planner.order(tasks)).order, options.graph, { project, reporter, chosen: choice?.members }),
+    );
     return 0;
   }
 
@@ -112,7 +118,7 @@ export async function runDuties(calls: readonly NamedDuty[], line: CommandLine):
   watcher?.obey(invocation);
   let faults = await invocation.execute(requests, watcher?.onlyJobsLeft);
   if (auditor) faults = [...faults, ...await auditor.conclude(faults, fmt)];
-  return await endRun({ invocation, tasks, faults, wasQuit: hadOnlyServices }, options, reporter, fmt);
+  return await endRun({ invocation, project, tasks, faults, wasQuit: hadOnlyServices }, options, reporter, fmt);
 }
 
 /** Has the live area count the duties, where there is one. */
@@ -183,6 +189,15 @@ function warnOfDanglingFlags(calls: readonly NamedDuty[], reporter: Reporter): v
     const ways = `write "${fullName} -- ${flag} ${name}", or declare param.rest({ greedy: true })`;
     reporter.warn(`warning: "${name}" is taken as a duty, not as the value of ${flag}. To pass it on, ${ways}`);
   });
+}
+
+function warnOfPartlyDryRun(calls: readonly NamedDuty[], { run, graph }: Options, reporter: Reporter): void {
+  const { dry, real } = Object.groupBy(calls, ({ parsed }) => parsed.options.run?.dry ? "dry" : "real");
+  if (!dry || !real || run?.dry || graph !== undefined || !reporter.terminal.stderr.isTerminal) return;
+  const [these, others] = [dry, real].map((some) => some.map(({ fullName }) => fullName).join(", "));
+  reporter.warn(
+    `warning: --dry holds only for ${these}, so ${others} will really run. To have it for all, put it first`,
+  );
 }
 
 /** An error in a stray callback, or a call of `Deno.exit`, ends the run in good order instead of on the spot. */

@@ -2,12 +2,14 @@
 import { exitCodeOf, Stopped } from "../core/error.ts";
 import type { Fault } from "../execute/failure_group.ts";
 import type { Invocation } from "../execute/invocation.ts";
+import type { Project } from "../load/project.ts";
 import { isWork, reachable, type Task } from "../plan/task.ts";
 import type { Reporter } from "../report/reporter.ts";
 import type { Options } from "./flags/flag_types.ts";
 
 export interface Ending {
   readonly invocation: Invocation;
+  readonly project: Project;
   /** Those that were asked for. */
   readonly tasks: readonly Task[];
   readonly faults: readonly Fault[];
@@ -16,7 +18,7 @@ export interface Ending {
 }
 
 export async function endRun(ending: Ending, options: Options, reporter: Reporter, fmt?: string): Promise<number> {
-  const { invocation, tasks, faults, wasQuit } = ending;
+  const { invocation, project, tasks, faults, wasQuit } = ending;
   const { journals } = invocation;
   const failures = faults.filter(({ error }) => !(error instanceof Stopped) && exitCodeOf(error) !== 0);
   const failed = [...new Set(failures.flatMap(({ duty }) => duty ?? []))];
@@ -28,6 +30,11 @@ export async function endRun(ending: Ending, options: Options, reporter: Reporte
     : undefined;
 
   for (const { error, duty } of faults) reporter.error(error, duty);
+  const mayHaveHint = project.unexpandedVariables.length > 0 ||
+    journals.some(({ settings }) => settings.defaults.workdir);
+  if (failed.length > 0 && mayHaveHint) {
+    for (const hint of (await import("./hints.ts")).hintsFor(journals, project)) reporter.warn(`hint: ${hint}`);
+  }
   const isOnScreen = summary !== undefined && reporter.terminal.stderr.isTerminal && failed.length === 1;
   if (options.keepGoing && failed.length > 0 && !isOnScreen) reporter.warn(`failed: ${failed.join(", ")}`);
   if (options.timings) (await import("../overview/timings.ts")).printTimings(journals, reporter, fmt);

@@ -1,5 +1,8 @@
 import { DutyError } from "../core/error.ts";
 import { show } from "../core/shape.ts";
+import { resolve } from "../core/path.ts";
+import { scriptFlagOf } from "../process/launch.ts";
+import { type InlineRun, inlineRunOf } from "../shell/inline.ts";
 import { afterPrefixes } from "../shell/prefix.ts";
 import { defaultShell, dialectOf, showArguments } from "../shell/quote.ts";
 import { callOf } from "./functions/lazy.ts";
@@ -21,11 +24,14 @@ export type Command = Program | ((...args: never[]) => unknown);
 export interface ResolvedCommand {
   readonly action: string | readonly string[] | (() => unknown);
   readonly text: string;
+  /** A script that `action` names, and that must be there while it runs. */
+  readonly file?: { readonly path: string; readonly text: string };
 }
 
 export function resolveCommand(command: Command, options: RunOptions): ResolvedCommand {
-  const { action, text } = prefixed(reduce(command, options), options);
-  return { action, text: options.command ?? text };
+  const reduced = reduce(command, options);
+  const { action, text } = prefixed(reduced, options);
+  return { ...reduced, action, text: options.command ?? text };
 }
 
 function reduce(command: Command, { args = [], kwargs, shell = defaultShell() }: RunOptions): ResolvedCommand {
@@ -34,7 +40,14 @@ function reduce(command: Command, { args = [], kwargs, shell = defaultShell() }:
     return { action: call, text };
   }
   if (args.length > 0 || kwargs) throw new DutyError("args and kwargs are for functions. Put arguments in the command");
+  const script = command instanceof Script && inlineRunOf(command, shell);
+  if (script && script.text.trim()) {
+    return "code" in script ? { action: script.code, text: script.text } : asFile(script);
+  }
   if (typeof command === "string" || command instanceof Script) {
+    if (command instanceof Script && scriptFlagOf(shell) && command.parts.some(({ isValue }) => isValue)) {
+      throw new DutyError(`sh cannot quote a value for ${shell}. Pass it in the env option`);
+    }
     const script = wordOf(typeof command === "string" ? command : command.toString(shell));
     if (script.trim() === "") throw new DutyError("the command is empty");
     return { action: script, text: script };
@@ -43,6 +56,14 @@ function reduce(command: Command, { args = [], kwargs, shell = defaultShell() }:
   if (!argv) throw new DutyError(`a command is a string, a list or a function, got ${show(command)}`);
   if (!argv[0]) throw new DutyError("the command is empty");
   return { action: argv, text: showArguments(argv, dialectOf(shell)) };
+}
+
+function asFile({ text, interpreter, args }: Extract<InlineRun, { interpreter: unknown }>): ResolvedCommand {
+  const folder = ["TMPDIR", "TEMP", "TMP"].map((name) => Deno.env.get(name)).find(Boolean) ?? "/tmp";
+  // PowerShell runs no file with another ending.
+  const ending = dialectOf(interpreter[0]) === "powershell" ? ".ps1" : "";
+  const path = resolve(folder, `duty-${crypto.randomUUID()}${ending}`);
+  return { action: [...interpreter, path, ...args], text, file: { path, text: `${text}\n` } };
 }
 
 /** The words of a list or of a tool's command. Nothing for any other value. */

@@ -1,4 +1,4 @@
-import { Stopped } from "../core/error.ts";
+import { attempt, Stopped } from "../core/error.ts";
 import { after, ignore, onAbort } from "../core/wait.ts";
 import { applied } from "../process/environment.ts";
 import { CannotStart, LocalRunner } from "../process/local_runner.ts";
@@ -76,6 +76,11 @@ export class CommandRun {
     const source = this.#source();
     using held = new DisposableStack();
     if (typeof this.target.action !== "function") held.defer(interrupts.hold());
+    const { file } = this.target;
+    if (file) {
+      Deno.writeTextFileSync(file.path, file.text, { createNew: true, mode: 0o600 });
+      if (!this.options.disown) held.defer(() => attempt(() => Deno.removeSync(file.path)));
+    }
     let code = 0;
     try {
       // Nothing is awaited between the last look for a signal and the start.

@@ -11,7 +11,7 @@ import type { StreamWatcher } from "./output/watchers.ts";
 export type Capture = "both" | "stdout" | "stderr" | "none" | boolean;
 
 /** Which output is not shown live. `true` is `"both"`. */
-export type Hide = "stdout" | "out" | "stderr" | "err" | "both" | boolean;
+export type Hide = "stdout" | "out" | "stderr" | "err" | "both" | boolean | null;
 
 /** Somewhere to send output: a web stream, or anything with `write` such as an open file. */
 export type OutputStream = WritableStream<Uint8Array> | { write(bytes: Uint8Array): unknown };
@@ -125,7 +125,7 @@ export const RUN_OPTIONS: Readonly<Record<keyof RunOptions, is.Shape>> = {
   command: is.STRING,
   allowOverrides: is.BOOLEAN,
   warn: is.BOOLEAN,
-  hide: is.oneOf("stdout", "out", "stderr", "err", "both", true, false),
+  hide: is.oneOf("stdout", "out", "stderr", "err", "both", true, false, null),
   echo: is.BOOLEAN,
   echoFormat: is.STRING,
   echoStdin: is.BOOLEAN,

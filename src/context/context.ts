@@ -16,9 +16,11 @@ export interface Config {
   readonly tasks: {
     /** `false` is `--no-dedupe`. */
     readonly dedupe: boolean;
+    /** Whether `$NAME` in env files is expanded. */
+    readonly expandEnv?: boolean;
     /** The most bytes that `.duty/` may hold. */
     readonly cacheLimit?: number;
-    /** The shared cache's server. */
+    /** The shared cache's server, or its folder. */
     readonly cacheUrl?: string;
     /** The team whose entries are used there. */
     readonly cacheTeam?: string;

@@ -101,6 +101,10 @@ export class DutyContext {
       },
       config: {
         ...setup.config,
+        timeouts: {
+          ...setup.config.timeouts,
+          ...setup.flags.timeout !== undefined && { command: setup.flags.timeout },
+        },
         get run() {
           return withDefaults(effectiveOptions({ ...setup, defaults: commands.ownOptions }));
         },

@@ -33,7 +33,7 @@ export class WorkingFolder implements Disposable {
     if (this.#own === undefined && concurrent) {
       throw new DutyError("ctx.cd moves the whole process, and this duty runs beside others. Use the workdir option");
     }
-    const target = resolve(this.path, folder);
+    const target = this.#resolve(folder);
     const info = stat(target);
     if (!info && !dry) throw new DutyError(`ctx.cd: folder not found: ${folder}`);
     if (info && !info.isDirectory) throw new DutyError(`ctx.cd: not a folder: ${folder}`);
@@ -45,6 +45,13 @@ export class WorkingFolder implements Disposable {
   /** Undoes the moves that were never closed. */
   [Symbol.dispose](): void {
     this.#moves.dispose();
+  }
+
+  /** `~` is the home folder, unless there is a folder of that very name. */
+  #resolve(folder: string): string {
+    const home = Deno.env.get("HOME") ?? Deno.env.get("USERPROFILE");
+    const isHome = home && /^~($|[\\/])/.test(folder) && !stat(resolve(this.path, "~"));
+    return resolve(this.path, isHome ? home + folder.slice(1) : folder);
   }
 
   #moveAlone(target: string, isImagined: boolean): () => void {

@@ -15,6 +15,8 @@ interface ServiceView {
   readonly hasNews: boolean;
 }
 
+const WIDTHS = [Infinity, 20, 16, 13, 11, 9, 7, 5];
+
 /** One row, of less than `columns`. Where that is too narrow, names give way before keys do. */
 export function statusLine({ services, typing }: View, columns: number, style: Style): string {
   const room = columns - 1;
@@ -38,7 +40,7 @@ export function statusLine({ services, typing }: View, columns: number, style: S
   const fits = (tabs: string[]) => widthOf(`${tabs.join("  ")} │ ${keys}`) <= room;
   const tabs = [
     tabsOf((i) => names[i]),
-    ...[Infinity, 12, 8, 5].map((width) => tabsOf((i) => services[i].isAlone ? short[i] : fit(short[i], width))),
+    ...WIDTHS.map((width) => tabsOf((i) => services[i].isAlone ? short[i] : abridged(short[i], width))),
     tabsOf((i) => services[i].isAlone ? short[i] : ""),
   ].find(fits);
   if (!tabs) return fit(`${services.find(({ isAlone }) => isAlone)?.name ?? "all"} │ ${keys}`, room);
@@ -46,6 +48,13 @@ export function statusLine({ services, typing }: View, columns: number, style: S
     return services[i].isAlone ? style.inverse(tab) : services[i].state === "down" ? style.red(tab) : style.cyan(tab);
   });
   return `${painted.join("  ")} ${style.dim(`│ ${keys}`)}`;
+}
+
+/** Names differ at their start, by the member, or at their end, by the script. */
+function abridged(name: string, width: number): string {
+  if (widthOf(name) <= width) return name;
+  const start = fit(name, Math.ceil(width / 2));
+  return start + fitEnd(name, width - widthOf(start) + 1).slice(1);
 }
 
 function keysFor(services: readonly ServiceView[]): string {

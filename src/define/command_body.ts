@@ -4,6 +4,7 @@ import type { RunOptions } from "../command/options.ts";
 import type { Context } from "../context/context.ts";
 import { DutyError } from "../core/error.ts";
 import { show } from "../core/shape.ts";
+import { withArguments } from "../shell/inline.ts";
 import { Script, sh, type ShellScript } from "../shell/sh.ts";
 import type { Body } from "./definition.ts";
 import type { DutyOptions } from "./duty_types.ts";
@@ -49,6 +50,8 @@ export async function runMainCommand(
 export function withWords(command: PlainCommand, words: readonly string[]): Program {
   if (!("parts" in command)) return [...command, ...words];
   if (words.length === 0) return new Script(command.parts);
+  const script = withArguments(command.parts, words);
+  if (script) return script;
   const { text, isValue } = command.parts.at(-1)!;
   const operator = isValue ? undefined : /(?<!\\)[;&|<>(]$/.exec(text.trimEnd())?.[0];
   if (operator) throw new DutyError(`cannot add ${show(words[0])} to a command that ends in ${operator}`);

@@ -24,6 +24,8 @@ export class Definition {
   readonly params: ReadonlyMap<string, Parameter>;
   /** The run options among `options`. */
   readonly defaults: RunOptions;
+  /** Set where the description is a string before commands, and so may have been meant as one. */
+  readonly hasBareDescription?: boolean;
 
   /** `commands` are what the body runs, as plain data, where it runs no code of the user's. Read both by `bodyOf`. */
   constructor(readonly options: DutyOptions, readonly body?: Body, readonly commands?: readonly unknown[]) {

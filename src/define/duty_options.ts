@@ -46,6 +46,7 @@ export const DUTY_OPTIONS: Readonly<Record<keyof DutyOptions, is.Shape>> = {
   params: is.OBJECT,
   pre: orFunction(COMPUTED_OPTIONS.pre),
   post: orFunction(COMPUTED_OPTIONS.post),
+  after: is.listOf("a list of duties or their names", (item) => typeof item === "string" || hasBrand(item, "Duty")),
   inherit: is.BOOLEAN,
   skipIf: is.shape("a boolean or a function", (value) => ["boolean", "function"].includes(typeof value)),
   skipReason: is.STRING,

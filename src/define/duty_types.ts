@@ -63,6 +63,8 @@ export interface DutyOptions<P extends Params = Params, Own = unknown> extends R
   pre?: FromArguments<readonly Step[], NoInfer<P>>;
   /** What runs after it has succeeded, in order. */
   post?: FromArguments<readonly Step[], NoInfer<P>>;
+  /** Duties, or their names, that it comes after if they are in the same run. It does not start them. */
+  after?: readonly ({ run(args: never): Promise<unknown> } | string)[];
   /** `false` keeps its options from its `pre` and `post`. */
   inherit?: boolean;
   /** Skips it, with its `pre` and `post`. */

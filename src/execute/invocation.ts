@@ -24,7 +24,7 @@ import type { FinishedRun, RunRequest, RunServices } from "./run_services.ts";
 import { SharedPosts } from "./shared_posts.ts";
 import { SlotLease } from "./slots.ts";
 import { putBuildsBeforeServices } from "../plan/service_order.ts";
-import { reachable, type Task } from "../plan/task.ts";
+import { reachable, startAll, type Task, type Waits } from "../plan/task.ts";
 import { TaskRuns } from "./task_runs.ts";
 import { runsUserCode } from "./user_code.ts";
 
@@ -99,8 +99,10 @@ export class Invocation implements RunServices {
   async execute(requests: readonly Request[], onlyJobsLeft?: () => Promise<void>): Promise<readonly Fault[]> {
     const { supervisor } = this.shared;
     try {
+      const { order, waits } = await this.planner.order(requests.map(({ task }) => task));
+      const byTask = Map.groupBy(requests, ({ task }) => task);
       await this.#prepare(requests);
-      await this.#runRequests(requests);
+      await this.#runRequests(order.map((task) => byTask.get(task)!.shift()!), waits);
       if (this.#failures.faults.length === 0) await this.posts.flush();
       await this.#linger(requests, onlyJobsLeft);
     } catch (error) {
@@ -147,6 +149,7 @@ export class Invocation implements RunServices {
   ): Promise<FinishedRun> {
     using _ = this.activity();
     const task = this.planner.planCall(duty, args, topOfFolder(from.inherited.by!.namespace));
+    await this.planner.order([task]);
     for (const it of reachable([task])) hideSecretsOf(it, this.#configOf(it), this.reporter);
     this.options.onMoreFiles?.(reachable([task]));
     await followAsyncCode();
@@ -247,7 +250,7 @@ export class Invocation implements RunServices {
     });
   }
 
-  async #runRequests(requests: readonly Request[]): Promise<void> {
+  async #runRequests(requests: readonly Request[], waits?: Waits): Promise<void> {
     const failures = this.#failures;
     const together = !!this.options.parallel && requests.length > 1;
     const asked = new Set<Task>();
@@ -262,7 +265,7 @@ export class Invocation implements RunServices {
       asked.add(task);
       return this.runTask(task, request).catch(ignore);
     };
-    if (together) await Promise.all(requests.map(start));
+    if (together) await Promise.all(startAll(requests, { waits, nodeOf: ({ task }) => task }, start));
     else for (const request of requests) if (!failures.signal.aborted) await start(request);
   }
 

@@ -52,8 +52,13 @@ export async function preflight(
   await reporter.prepare();
   for (const { fmt } of flags) await reporter.prepare(fmt);
   for (const task of tasks) {
-    const { fmt = configOf(task).run.fmt, skipIf } = task.duty.options;
+    const { fmt = configOf(task).run.fmt, skipIf, description } = task.duty.options;
     if (fmt !== undefined) await reporter.prepare(fmt).catch((error) => rethrowAbout(task.name, error));
+    if (task.duty.hasBareDescription && !/^\p{Lu}\p{Ll}/u.test(description!)) {
+      const { warningOfDescription } = await import("../define/description_check.ts");
+      const warning = warningOfDescription(description!, JSON.stringify(task.duty.commands));
+      if (warning) reporter.noticeOnce(`warning: ${task.name}: ${warning}`);
+    }
     if (task.confirm !== undefined && !skipIf && !yes) requireTerminal(task, reporter);
   }
 }

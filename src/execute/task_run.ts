@@ -8,7 +8,7 @@ import type { Recording, SkipVerdict, Verdict } from "../incremental/verdict.ts"
 import { hadDryCommand, phaseOf, waitedFor, wasSkipped } from "../journal/conclusions.ts";
 import { Journal, type Outcome, type Relation, type Skip } from "../journal/journal.ts";
 import type { EffectiveSettings, Inherited } from "../plan/effective_settings.ts";
-import type { Node, Task } from "../plan/task.ts";
+import { type Node, startAll, type Task } from "../plan/task.ts";
 import { newTag } from "../process/marks.ts";
 import type { FinishedRun, RunRequest, RunServices } from "./run_services.ts";
 import type { SlotLease } from "./slots.ts";
@@ -164,7 +164,11 @@ export class TaskRun implements FinishedRun {
   async #step(node: Node, role: "pre" | "post", context: DutyContext, beside: boolean): Promise<unknown> {
     if (node.kind === "function") return await this.#inSlot(context, node.call, beside);
     if (node.kind === "parallel") {
-      const members = node.nodes.map((member) => this.#step(member, role, context, beside || node.nodes.length > 1));
+      const members = startAll(
+        node.nodes,
+        { waits: node.waits, nodeOf: (it) => it },
+        (member) => this.#step(member, role, context, beside || node.nodes.length > 1),
+      );
       for (const outcome of await Promise.allSettled(members)) if (outcome.status === "rejected") throw outcome.reason;
       return;
     }

@@ -24,6 +24,8 @@ export interface Project {
   readonly missingFiles: readonly string[];
   /** The names of the variables that env files define. */
   readonly envFileVariables: readonly string[];
+  /** Those of them whose values seem to need `tasks.expandEnv`. */
+  readonly unexpandedVariables: readonly string[];
   /** The shared cache's tokens and secrets from every place, also those that another has overridden. */
   readonly credentials: readonly string[];
 }
@@ -70,6 +72,7 @@ class ProjectLoader {
     const mayNameEnvFile = this.#configFiles.length > 0 || options.assignments ||
       Deno.env.has(variableName([program, "envFile"]));
     if (mayNameEnvFile) await this.#loadEnv(this.#folder, settings().configOf().envFile);
+    if (this.#envFiles && settings().configOf().tasks.expandEnv) this.#envFiles.expand();
     const source = "file" in from ? toFileUrl(from.file).href : Deno.mainModule;
     const duties = "file" in from ? await import(/* untracked */ source) : from.duties;
     const name = "file" in from ? from.file.replace(/^.*[\\/]|\.\w+$/g, "") : program;
@@ -80,6 +83,8 @@ class ProjectLoader {
       warn: options.warn,
     });
     if (registry.root.config?.envFile) await this.#loadEnv(this.#folder, settings().configOf(registry.root).envFile);
+    const hasEnvFiles = this.#envFiles || registry.namespaces.some(({ config }) => config?.envFile);
+    if (hasEnvFiles && settings().configOf(registry.root).tasks.expandEnv) (await this.#env()).expand();
 
     const final = settings({ envOf: await this.#envOfNamespaces(registry.namespaces) });
     final.check(registry.namespaces);
@@ -101,6 +106,7 @@ class ProjectLoader {
       envFileVariables: [...env?.defined ?? []].filter((name) =>
         !variableKey(name).startsWith(variableName([program, ""]))
       ),
+      unexpandedVariables: env?.unexpanded ?? [],
       credentials: this.#credentials(final, registry.root),
     };
   }

@@ -36,6 +36,7 @@ const SECTIONS: Readonly<Record<string, Readonly<Record<string, is.Shape>>>> = {
   sudo: { user: is.STRING, password: is.STRING },
   tasks: {
     dedupe: is.BOOLEAN,
+    expandEnv: is.BOOLEAN,
     cacheLimit: is.COUNT,
     cacheUrl: CACHE_PLACE,
     cacheTeam: is.STRING,

@@ -8,7 +8,7 @@ import type { Namespace } from "../define/namespace.ts";
 import type { Registry } from "../define/registry.ts";
 import { cycleError } from "./cycle.ts";
 import type { Names } from "./names.ts";
-import { type Node, type Task, tasksIn } from "./task.ts";
+import { type Node, reachable, type Task, tasksIn, type Waits } from "./task.ts";
 import { globsOf, optionFor } from "./task_options.ts";
 
 /** Where a duty is used. One that is not exported takes its namespace, and if need be its name, from its first use. */
@@ -66,6 +66,12 @@ export class Planner {
   /** The same, for arguments that have not been checked yet. */
   planCall(duty: Definition, args: unknown, namespace: Namespace = this.registry.root): Task {
     return this.plan(duty, this.#bind(duty, args, { namespace }), namespace);
+  }
+
+  /** Has the plan below `roots` obey `after`, and gives those in the order that this asks for. */
+  async order(roots: readonly Task[]): Promise<{ order: readonly Task[]; waits?: Waits }> {
+    if (!reachable(roots).values().some(({ duty }) => duty.options.after)) return { order: roots };
+    return (await import("./after.ts")).applyAfter(roots, this.names);
   }
 
   /** A task called `name` that only runs `tasks` side by side. */

@@ -36,8 +36,18 @@ export function planLaunch(request: LaunchRequest, system: System): Launch {
   return system.os === "windows" ? onWindows(request, system) : onUnix(request, system);
 }
 
+/** To these, `-c` means something else. */
+const SCRIPT_FLAGS = new Map(
+  Object.entries({ node: "-e", bun: "-e", perl: "-e", ruby: "-e", php: "-r", deno: "eval" }),
+);
+
+export function scriptFlagOf(shell: string): string | undefined {
+  return SCRIPT_FLAGS.get(shell.replace(/^.*[\\/]|\.exe$/gi, ""));
+}
+
 function inShell(shell: string, script: string): string[] {
-  return dialectOf(shell) === "powershell" ? [shell, "-NoProfile", "-Command", script] : [shell, "-c", script];
+  if (dialectOf(shell) === "powershell") return [shell, "-NoProfile", "-Command", script];
+  return [shell, scriptFlagOf(shell) ?? "-c", script];
 }
 
 function onUnix(request: LaunchRequest, system: System): Launch {

@@ -132,5 +132,7 @@ Deno.test("the status line fits any width, and keeps its keys as long as it can"
     assert(widthOf(line) < columns, line);
     if (columns >= 50) assertMatch(line, /api.* q quit$/);
   }
+  const alike = ["core.dev:build", "vue3.dev:build", "vue3.dev:types"].map((name) => ({ name, state: "up" }));
+  assertMatch(statusLine({ services: alike }, 80, PLAIN), /^1 core\S+ild {2}2 vue3\S+ild {2}3 vue3\S+pes │/);
   assertMatch(statusLine({ services }, 200, PLAIN), /^1 storefront.dev\* {2}2 管理画面.dev {2}\[3 api.dev\]/);
 });

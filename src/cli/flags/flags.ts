@@ -99,7 +99,7 @@ export const FLAG_GROUPS: Readonly<Record<string, readonly Flag[]>> = {
     textFlag("config", "FILE", "Read settings from this file, above all others.", "config", { phase: "load" }),
     flag("set", "Give a setting a value, above all else.", (text, { assignments = [] }) => ({
       assignments: [...assignments, assignmentIn(text)],
-    }), { value: "KEY=VALUE", phase: (text) => /^env-?file=/i.test(text) ? "load" : "run" }),
+    }), { value: "KEY=VALUE", phase: (text) => /^(env-?file|tasks\.expand-?env)=/i.test(text) ? "load" : "run" }),
     flag("env-file", "Read variables from this file. May be repeated.", (path, { envFiles = [] }) => ({
       envFiles: [...envFiles, path],
     }), { value: "FILE", phase: "load" }),

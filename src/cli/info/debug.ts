@@ -7,6 +7,7 @@ import { isSecret, leaves } from "../../load/setting_keys.ts";
 import { defaultShell } from "../../shell/quote.ts";
 import { describeStored, storedResultsIn } from "../../store/clear.ts";
 import { attempt } from "../../core/error.ts";
+import { unexpanded } from "../hints.ts";
 import { dirname } from "../../core/path.ts";
 
 /** What a bug report needs, as a Markdown list. Of variables it gives only the names. */
@@ -28,7 +29,8 @@ export function debugInfo(program: string, place?: { file: string; workdir: stri
 }
 
 /** Where each setting came from. A namespace lists those in which it differs from the one above it. */
-export function explainSettings({ registry, settings, source, files, missingFiles }: Project): string[] {
+export function explainSettings(project: Project): string[] {
+  const { registry, settings, source, files, missingFiles } = project;
   const linesOf = (namespace: Namespace) => {
     const lines = new Map<string, string>();
     for (const layer of settings.layersOf(namespace)) {
@@ -49,6 +51,7 @@ export function explainSettings({ registry, settings, source, files, missingFile
     `duties from ${source}`,
     ...files.map((file) => `read ${file}`),
     ...missingFiles.map((file) => `passed over the envFile ${file}, which is not there`),
+    ...[unexpanded(project) ?? []].flat(),
     ...lines,
   ];
 }
