@@ -22,7 +22,6 @@ import { closingNote, linesFor, some } from "./wording.ts";
 interface AuditSetup {
   readonly project: { readonly registry: Registry };
   readonly reporter: Reporter;
-  readonly watchLink?: string;
 }
 
 /** `--audit`: it has commands traced while the duties run, and reports when all have ended. */
@@ -44,9 +43,8 @@ export class Audit implements Auditor {
 
   /** Throws if there can be no audit. */
   static async open(requests: readonly Request[], setup: AuditSetup): Promise<Audit> {
-    if (setup.watchLink) throw new DutyError("--audit reports when a run has ended, so it cannot go with --watch");
     if (requests.some(({ flags }) => flags.dry)) {
-      throw new DutyError("--audit has to run commands, so it cannot go with --dry");
+      throw new DutyError("--audit has to run commands, so it cannot go with --dry", 2);
     }
     return new Audit(await findStrace(), setup);
   }
@@ -85,6 +83,7 @@ export class Audit implements Auditor {
     const examiner = await Examiner.open({
       registry,
       root: this.#places.root,
+      top: this.#places.top,
       journals,
       traces: this.#traces,
       earlierWrites: this.#earlierWrites,

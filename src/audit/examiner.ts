@@ -16,8 +16,9 @@ import { some } from "./wording.ts";
 /** What was gathered while the duties ran. */
 export interface Observations {
   readonly registry: Registry;
-  /** The project's real folder. */
+  /** The real folders of the project and of its repository. */
   readonly root: string;
+  readonly top: string;
   /** All task runs, whether or not they got as far as their bodies. */
   readonly journals: readonly Journal[];
   readonly traces: ReadonlyMap<Journal, RunTrace>;
@@ -42,8 +43,8 @@ export class Examiner {
   }
 
   static async open(seen: Observations): Promise<Examiner> {
-    const tracked = await gitList(seen.root, ["ls-files", "-z", "--recurse-submodules"]).catch(() => []);
-    return new Examiner(seen, new Set(tracked.map((path) => join(seen.root, path))));
+    const tracked = await gitList(seen.top, ["ls-files", "-z", "--recurse-submodules"]).catch(() => []);
+    return new Examiner(seen, new Set(tracked.map((path) => join(seen.top, path))));
   }
 
   /** The runs whose work is that of `run`: itself, and the plain duties that its code has run. */

@@ -1,5 +1,5 @@
 // Sets what a run has done against what its duty declares.
-import { relative } from "../core/path.ts";
+import { isWithin, relative } from "../core/path.ts";
 import type { FolderGlobs } from "../files/folder_globs.ts";
 import { globsIn } from "../incremental/task_globs.ts";
 import type { AuditAdvice, AuditFinding } from "../journal/events/event_types.ts";
@@ -123,9 +123,10 @@ class FileRoles {
   }
 
   asOutputs(paths: readonly string[]): AuditAdvice {
-    const { task, read, written, isCovered, isTracked } = this.evidence;
+    const { task, root, read, written, isCovered, isTracked } = this.evidence;
     const isSource = (path: string) => isCovered(path) || (isTracked(path) && read.has(path));
-    if (task.duty.options.clean && paths.some(isSource)) return { restore: false };
+    const isOutside = paths.some((path) => !isWithin(path, root));
+    if (isOutside || (task.duty.options.clean && paths.some(isSource))) return { restore: false };
     const isOwn = (path: string) => written.has(path) || this.isOutput(path) || this.isMemory(path);
     const other = (path: string) => isOwn(path) ? "harmless" : "forbidden";
     return { outputs: fold(paths, { folder: this.#outputs.folder, other }) };

@@ -4,7 +4,7 @@ import { filesIn } from "./footprint.ts";
 
 /** Up to this many names are better than a glob that mostly matches other files. */
 const FEW = 3;
-const NEVER_WHOLE = /\/(node_modules|\.git|\.duty)\//;
+const NEVER_WHOLE = /\/(node_modules|\.git|\.duty)(\/|$)/;
 
 export interface Folding {
   /** The duty's real folder. */
@@ -23,7 +23,7 @@ export function fold(files: readonly string[], folding: Folding): string[] {
     for (const path of candidates) {
       const standing = wanted.has(path)
         ? "harmless"
-        : NEVER_WHOLE.test(path.slice(folder.length))
+        : NEVER_WHOLE.test(`/${relative(folder, path)}`)
         ? "forbidden"
         : other(path);
       if (standing === "forbidden") return false;

@@ -10,11 +10,16 @@ const MOST_FOLDERS = 50_000;
 export class Places {
   /** The project's real folder. */
   readonly root: string;
+  /** Where its files may lie: in the whole repository, unless that is one of dot files in the home folder. */
+  readonly top: string;
   readonly #realFolders = new Map<string, string>();
   readonly #virtualEnvironments = new Map<string, boolean>();
 
   constructor(project: string) {
     this.root = realPath(project) ?? project;
+    const repository = upward(this.root).find((folder) => stat(join(folder, ".git")));
+    const home = realPath(Deno.env.get("HOME") ?? "/") ?? "/";
+    this.top = repository && !isWithin(home, repository) ? repository : this.root;
   }
 
   /** `path` with the links in its folder resolved, though not one that it is itself. It need not exist. */
@@ -30,16 +35,16 @@ export class Places {
 
   /** Whether an absolute path lies in the project, and neither among installed packages nor in a tool's cache. */
   isOwn(path: string): boolean {
-    if (!isWithin(path, this.root) || path === this.root) return false;
-    const inside = relative(this.root, path);
+    if (!isWithin(path, this.top) || path === this.top) return false;
+    const inside = relative(this.top, path);
     return !INSTALLED.test(inside) && !CACHE.test(inside) && !this.#isInVirtualEnvironment(dirname(path));
   }
 
   /** The cache in the project that holds `path`, if one does. */
   cacheOf(path: string): string | undefined {
-    const folder = isWithin(path, this.root) && CACHE.exec(relative(this.root, path))?.[0];
+    const folder = isWithin(path, this.top) && CACHE.exec(relative(this.top, path))?.[0];
     const isOfPackage = folder && (/node_modules\/[^.]/.test(folder) || this.#isInVirtualEnvironment(dirname(path)));
-    return folder && !isOfPackage ? join(this.root, folder) : undefined;
+    return folder && !isOfPackage ? join(this.top, folder) : undefined;
   }
 
   #realFolderOf(folder: string): string {
@@ -55,7 +60,7 @@ export class Places {
   #isInVirtualEnvironment(folder: string): boolean {
     let isIn = this.#virtualEnvironments.get(folder);
     if (isIn !== undefined) return isIn;
-    const above = upward(folder).filter((it) => it !== this.root && isWithin(it, this.root));
+    const above = upward(folder).filter((it) => it !== this.top && isWithin(it, this.top));
     isIn = above.some((it) => stat(resolve(it, "pyvenv.cfg")));
     this.#virtualEnvironments.set(detached(folder), isIn);
     return isIn;

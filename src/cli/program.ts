@@ -176,6 +176,7 @@ export class Program {
 
   async #watch(options: Options): Promise<number> {
     if (options.clearCache) throw new UsageError("--clear-cache cannot go with --watch. Run it first");
+    if (options.audit) throw new UsageError("--audit cannot go with --watch, as it reports when a run has ended");
     await this.#openEvents(options);
     const { Watcher } = await import("../watch/watcher.ts");
     const place = this.#loader.locate(options);

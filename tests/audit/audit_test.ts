@@ -156,6 +156,33 @@ straceTest("what a fingerprint covers through other duties is no finding, and th
   assertEquals(adviceIn(await audit(project, "alone")), { alone: [["races", { pre: ["lib"] }]] });
 });
 
+straceTest("files elsewhere in the repository count, and a file in git that is edited is a source", async () => {
+  await using project = new Project(undefined, { "shared/a.txt": "", "app/src/a.txt": "", "app/notes": "a" });
+  project.dutyfile(
+    `const inputs = ["src"];
+    export const up = duty({ inputs }, "cat ../shared/*; echo > ../made");
+    export const pasted = duty({ inputs: ["../shared"], restore: false }, "cat ../shared/*; echo > ../made");
+    export const edits = duty({ inputs, outputs: ["out"], clean: true }, "sed -i s/a/b/ notes; echo > out");`,
+    "app/dutyfile.ts",
+  );
+  await project.setUp("git init -q; git add -A");
+  assertEquals(adviceIn(await audit(project, "up pasted edits", { cwd: "app" })), {
+    up: [reads("../shared"), ["writes", { restore: false }]],
+    pasted: [],
+    edits: [reads("notes"), ["writes", { restore: false }]],
+  });
+}, ["git"]);
+
+straceTest("under --only, a step that is left out still counts as one", async () => {
+  await using project = new Project(
+    `export const lib = duty({ inputs: ["src"], outputs: ["lib"] }, "cat src/* > lib");
+    export const app = duty({ pre: [lib], inputs: ["public"] }, "cat lib public/*");`,
+    FILES,
+  );
+  await project.setUp("duty lib");
+  assertEquals(adviceIn(await audit(project, "--only app")), { app: [] });
+});
+
 straceTest("what is out of sight is said, and never called clean", async () => {
   using server = Deno.listen({ hostname: "127.0.0.1", port: 0 });
   const ask = [DENO, "eval", `await Deno.connect({ port: ${server.addr.port} })`];
@@ -164,14 +191,14 @@ straceTest("what is out of sight is said, and never called clean", async () => {
     export const code = duty({ inputs }, (ctx) => ctx.run("true"));
     export const root = duty({ inputs }, "sudo true");
     export const far = duty({ inputs, runner: { start: (spec) => new LocalRunner().start(spec) } }, "true");
-    export const daemon = duty({ inputs }, "(${gate("over")}) > /dev/null 2>&1 &");
+    export const daemon = duty({ inputs, outputs: ["pid"] }, "sleep 30 > /dev/null 2>&1 & echo $! > pid");
     export const times = duty({ inputs }, "test conf.txt -nt src/a.txt || true");
     export const client = duty({ inputs }, ${json(ask)});
     export const bytes = duty({ inputs }, "echo > $(printf 'a\\\\377')");`,
     { ...FILES, "bin/sudo": '#!/bin/sh\n"$@"' },
   );
   const result = await audit(project, "code root far daemon times client bytes");
-  await project.setUp("touch over; rm a?");
+  await project.setUp("kill $(cat pid); rm a?");
   assertEquals(result.stdout.match(/^\? .*/gm), [
     "? code: the audit cannot see what its functions do",
     "? root: the audit cannot see what sudo runs",
@@ -231,7 +258,9 @@ straceTest("a lost tracer fails the audit", async () => {
 
 straceTest("where there can be no audit, nothing runs", async () => {
   await using project = new Project('export const go = duty({ inputs: ["src"] }, () => log("ran"));', FILES);
-  await project.expect("--audit --dry go", refused(/cannot go with --dry/));
+  await project.expect("--audit --watch go", refused(/cannot go with --watch/, 2));
+  await project.expect("go --audit --watch", refused(/cannot go with --watch/, 2));
+  await project.expect("--audit --dry go", refused(/cannot go with --dry/, 2));
   await project.expect("--audit go", {
     env: { PATH: project.path("bin") },
     ...refused(/needs strace, which is not on PATH/),

@@ -85,7 +85,7 @@ export interface AuditAdvice {
   readonly outputs?: readonly string[];
   /** Names of steps. */
   readonly pre?: readonly string[];
-  /** Given in place of `outputs` where `clean` would then delete a source. */
+  /** Given in place of `outputs` for files outside the project, and for sources that `clean` would delete. */
   readonly restore?: false;
 }
 
