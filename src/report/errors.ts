@@ -3,9 +3,12 @@ import { DutyError } from "../core/error.ts";
 import { IS_BUNDLE, LIBRARY_URL, PACKAGE_NAME } from "../core/meta.ts";
 import { fromFileUrl, shorten } from "../core/path.ts";
 import { show } from "../core/shape.ts";
+import { launched } from "../runtime/launched.ts";
 import { withoutColour } from "./terminal/style.ts";
 
 const PLACE = /((?:file|https?):\/\/.+):(\d+):\d+\)?$/;
+const UNDECLARED = /^Import "(.+?)" not a dependency.*(?:\n +hint: .*)?/;
+const UNINSTALLED = /^Could not (?:resolve|find a matching package for) ["'](.+?)["'].*`deno install`.*/;
 const DEEPEST_CAUSE = 4;
 
 export function describeError(error: unknown, depth = 0): string {
@@ -13,7 +16,9 @@ export function describeError(error: unknown, depth = 0): string {
   const frames = userFrames(error);
   // Deno reports a module that it cannot load as a TypeError, with the real kind and place in the message.
   const isPlain = error instanceof DutyError || Reflect.get(error, "code") === "ERR_MODULE_NOT_FOUND";
-  const message = isPlain ? withoutColour(error.message) + adviceOn(error) : `${error.name}: ${error.message}`;
+  const message = isPlain
+    ? reworded(withoutColour(error.message)) + adviceOn(error)
+    : `${error.name}: ${error.message}`;
   // For a mistake, the one line that made the call. A line that merely awaits duty has no part in it.
   const lines = [message, ...error instanceof DutyError ? frames.slice(0, 1).filter(isCall) : frames];
   if (depth < DEEPEST_CAUSE) {
@@ -26,6 +31,16 @@ export function describeError(error: unknown, depth = 0): string {
 function causesOf(error: Error): unknown[] {
   if (error instanceof AggregateError) return error.errors;
   return error.cause === undefined ? [] : [error.cause];
+}
+
+/** Deno advises its own commands. Another package manager may be in charge, and npm's `duty` is another project's. */
+function reworded(message: string): string {
+  const notInstalled = (_: string, name: string) =>
+    `cannot import ${show(name)}, which is not installed. Install it with your package manager`;
+  return message.replace(UNINSTALLED, notInstalled).replace(UNDECLARED, (text, name) => {
+    if (name === "duty") return `cannot import "duty". The library's name is "${PACKAGE_NAME}"`;
+    return launched() && !launched()?.config ? notInstalled(text, name) : text;
+  });
 }
 
 /** The binary fails to import a package only when it found no `deno` to hand the run to. */

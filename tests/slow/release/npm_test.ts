@@ -1,5 +1,5 @@
 // The npm package, installed by the real package managers on a machine that has Node and no Deno.
-import { assert, assertEquals, assertMatch } from "@std/assert";
+import { assert, assertEquals, assertMatch, assertNotMatch } from "@std/assert";
 import { join } from "@std/path";
 import config from "../../../deno.json" with { type: "json" };
 import manifest from "../../../package.json" with { type: "json" };
@@ -16,6 +16,8 @@ import { until } from "../../support/running.ts";
 import { Terminal } from "../../support/terminal.ts";
 
 const json = JSON.stringify;
+/** An install from git is a whole build. */
+const INSTALL_MS = 300_000;
 const SCRIPTS = { test: "echo tested >> log" };
 
 class NodeProject extends Project {
@@ -34,7 +36,7 @@ class NodeProject extends Project {
 
   /** Runs a script, without the `duty` that `shell` puts on PATH. */
   async sh(script, env?) {
-    const outcome = await this.spawn(["sh", "-ec", script], { env }).done;
+    const outcome = await this.spawn(["sh", "-ec", script], { env, limitMs: INSTALL_MS }).done;
     assertOutcome(outcome, { stdout: ANY, stderr: ANY });
     return outcome.stdout;
   }
@@ -108,6 +110,14 @@ unixTest("the npm package's tarball", async (test) => {
       assertEquals(project.manifests, before);
     }
     for (const name of ["deno.json", "deno.lock"]) project.remove(name);
+  });
+
+  await test.step("does not send its user to Deno for a missing package", async () => {
+    const advice = { gone: /is not installed/, "npm:gone@1": /is not installed/, duty: new RegExp(NAME) };
+    for (const [name, stderr] of Object.entries(advice)) {
+      project.write("dutyfile.ts", `import "${name}";`);
+      assertNotMatch((await project.expect("--list", { code: 1, stderr })).stderr, /deno (add|install)/);
+    }
   });
 
   await test.step("passes on one Ctrl-C once, under npx too", async () => {
