@@ -218,7 +218,8 @@ scenario(
   [
     ["docs", "false\n"],
     ...["", "0", "off", "N", "no", "False"].map((word) => [`docs serve=${word}`, "false\n"]),
-    ...["yes", "-1", "anything"].map((word) => [`docs serve=${word}`, "true\n"]),
+    ["docs serve=yes", "true\n"],
+    ...["-1", "anything"].map((word) => [`docs serve=${word}`, { stdout: "true\n", stderr: /neither a yes nor a no/ }]),
   ],
 );
 
