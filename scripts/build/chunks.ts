@@ -12,8 +12,10 @@ const ON_DEMAND: Record<string, RegExp[]> = {
     /\/src\/runtime\//,
     /\/src\/workspace\/git\/(git|unignored)\.ts$/,
     /\/choose\/related\.ts$/,
+    /\/src\/(load\/config_limits|plan\/recipe|report\/duration)\.ts$/,
   ],
-  cache: [/\/src\/files\//, /\/src\/store\/(?!shar)/, /\/src\/incremental\/(?!shar)/],
+  files: [/\/src\/files\//],
+  cache: [/\/src\/store\/(?!shar)/, /\/src\/incremental\/(?!shar)/],
   "shared-cache": [/\/src\/store\/shared\//, /\/src\/incremental\/shar/, /\/modern-tar\//],
   workspace: [/\/src\/workspace\/(?!lockfile)/],
   lockfile: [/\/src\/workspace\/lockfile\//],
@@ -22,7 +24,8 @@ const ON_DEMAND: Record<string, RegExp[]> = {
   audit: [/\/src\/audit\//],
   overview: [/\/src\/overview\//],
   toml: [/\/smol-toml\//],
-  features: [/\/src\/(?!testing\/)/],
+  features: [/\/src\/(?!testing\/|cli\/init\/|cli\/info\/(debug|pointers|stored)\.)/],
+  seldom: [/\/src\/cli\//],
 };
 
 /** With one `await` at a top level, rolldown would keep a file for each module that is imported on demand. */

@@ -39,11 +39,12 @@ export class Listener {
     return Atomics.load(this.#counters.received, 0) > Atomics.load(this.#counters.handled, 0);
   }
 
-  /** Blocks until signals are caught. */
-  listen(): void {
+  /** Blocks until signals are caught. A thread takes long to get there, so `meanwhile` is done in that time. */
+  listen(meanwhile: () => void): void {
     const counters = this.#counters;
     Atomics.store(counters.isListening, 0, 0);
     this.#instruct({ kind: "listen", signals: STOP_SIGNALS, counters });
+    meanwhile();
     // Twice, since Ctrl-Z may use up one wait.
     const timesOut = () => Atomics.wait(counters.isListening, 0, 0, START_MS / 2) === "timed-out";
     if (timesOut() && timesOut()) throw new DutyError("cannot listen for signals: the thread for it has not started");

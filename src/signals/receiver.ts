@@ -86,8 +86,7 @@ export class Receiver {
   /** `subscriber` hears of every signal from now on, once. */
   subscribe(subscriber: Subscriber): void {
     if (this.#subscribers.size === 0) {
-      this.listener.listen();
-      this.#probe = new GroupSignalProbe();
+      this.listener.listen(() => this.#probe = new GroupSignalProbe());
       this.#lastTurn = performance.now();
     }
     this.#subscribers.add(subscriber);
