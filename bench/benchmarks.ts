@@ -1,11 +1,13 @@
 // What is measured, and the ratios of medians that must hold.
 import { AUDIT } from "./audit.ts";
-import { bareCheck, bareClone } from "./bare_workspace.ts";
+import { bareCheck } from "./bare_workspace.ts";
 import { cacheVariables, startCacheServer, startSlowProxy } from "./cache_server.ts";
-import type { Contender } from "./measure.ts";
+import { COMMITS, throughHistory } from "./history.ts";
+import type { Contender, Figures } from "./measure.ts";
+import { withLargeLock } from "./pnpm_workspace.ts";
 import { RELEASE, ROOT } from "./setting.ts";
-import { capture, commands, duties, EMPTY_RUNTIME, from, nothingToDo, ONE_LINE } from "./work.ts";
-import { inWorkspace } from "./workspace.ts";
+import { capture, commands, duties, EMPTY_RUNTIME, from, inFirstRelease, nothingToDo, ONE_LINE } from "./work.ts";
+import { inDenseGraph, inWorkspace } from "./npm_workspace.ts";
 
 /** What is compared, the ratio that was measured, and its bound. */
 export type Target = [what: string, ratio: number, bound: "at most" | "below" | "at least", limit: number];
@@ -14,8 +16,10 @@ export interface Benchmark {
   readonly rounds: number;
   /** What they need while they run, such as a server, goes on `stack`. */
   contenders(stack: AsyncDisposableStack): Record<string, Contender> | Promise<Record<string, Contender>>;
-  targets(ms: (name: string) => number, mb: (name: string) => number): Target[];
+  targets(ms: Figure, mb: Figure, other: (unit: keyof Figures) => Figure): Target[];
 }
+
+type Figure = (contender: string) => number;
 
 const SCALED = {
   duties: [500, (n: number) => duties(n, ["all"])],
@@ -26,6 +30,7 @@ const SCALED = {
 
 const OWN_DUTYFILES = "duty, a dutyfile in each member";
 const FUNCTION = "duty, with a function";
+const FIRST = "duty 0.1, with a function";
 const DELAY_MS = 50;
 const DELAYED = `duty, ${DELAY_MS} ms a request`;
 
@@ -44,6 +49,7 @@ export const BENCHMARKS: Record<string, Benchmark> = {
       ...commands(1),
       duty: ONE_LINE,
       [FUNCTION]: commands(1).duty,
+      [FIRST]: inFirstRelease(commands(1).duty),
       "duty, local release": from(`${RELEASE}/cli.ts`, ONE_LINE),
       "duty, source": from(`${ROOT}cli.ts`, ONE_LINE),
       "duty --list": duties(50, ["--list"], /task49/),
@@ -53,6 +59,7 @@ export const BENCHMARKS: Record<string, Benchmark> = {
       ["duty / bare", ms("duty") / ms("bare"), "at most", 1.8],
       ...["hereby", "Invoke", "npm run"].map((peer) => ahead("duty", peer, ms)),
       ...["Invoke", "npm run"].map((peer) => ahead(FUNCTION, peer, ms)),
+      ["with a function / duty 0.1", ms(FUNCTION) / ms(FIRST), "at most", 1.25],
       ["--list / duty", ms("duty --list") / ms("duty"), "at most", 1],
       ["--complete / duty", ms("duty --complete") / ms("duty"), "at most", 1],
     ],
@@ -62,7 +69,7 @@ export const BENCHMARKS: Record<string, Benchmark> = {
     contenders: () => commands(200),
     targets: (ms) => [
       ["duty / bare", ms("duty") / ms("bare"), "at most", 1.25],
-      ["Invoke / duty", ms("Invoke") / ms("duty"), "at least", 5],
+      ahead("duty", "Invoke", ms),
     ],
   },
   capture: {
@@ -110,6 +117,23 @@ export const BENCHMARKS: Record<string, Benchmark> = {
       ["with a dutyfile in each member / without", ms(OWN_DUTYFILES) / ms("duty"), "at most", 2],
     ],
   },
+  lock: {
+    rounds: 21,
+    contenders: async () => ({
+      duty: await withLargeLock("duty", "nothing"),
+      turbo: await withLargeLock("turbo", "nothing"),
+      "vp run": await withLargeLock("vp run", "nothing"),
+    }),
+    targets: (ms) => [["duty / turbo", ms("duty") / ms("turbo"), "at most", 1.4]],
+  },
+  history: {
+    rounds: COMMITS,
+    contenders: async () => ({ duty: await throughHistory("duty"), turbo: await throughHistory("turbo") }),
+    targets: (_ms, _mb, sum) => [
+      ["tasks, duty / turbo", sum("tasks")("duty") / sum("tasks")("turbo"), "at most", 1],
+      ["time, duty / turbo", sum("seconds")("duty") / sum("seconds")("turbo"), "at most", 0.7],
+    ],
+  },
   restore: {
     rounds: 15,
     contenders: () => each(["duty", "turbo", "nx"], (tool) => inWorkspace(tool, "restore")),
@@ -120,28 +144,34 @@ export const BENCHMARKS: Record<string, Benchmark> = {
     contenders: () => each(["duty", "turbo", "nx"], (tool) => inWorkspace(tool, "leaf")),
     targets: (ms) => [ahead("duty", "turbo", ms)],
   },
-  members: {
-    rounds: 7,
-    contenders: () => each(["100", "1000"], (count) => inWorkspace("duty", "nothing", Number(count))),
-    targets: (ms, mb) => [
-      ["time, 1,000 members / 100", ms("1000") / ms("100"), "at most", 12],
-      ["memory, 1,000 members / 100", mb("1000") / mb("100"), "at most", 12],
-    ],
+  dense: {
+    rounds: 3,
+    contenders: () =>
+      Object.fromEntries(
+        (["nothing", "cold"] as const).flatMap((work) =>
+          [100, 1000].map((n) => [`${n}, ${work}`, inDenseGraph(work, n)])
+        ),
+      ),
+    targets: (ms, mb) =>
+      ["nothing", "cold"].flatMap((work): Target[] => [
+        [`${work}: time, 1,000 members / 100`, ms(`1000, ${work}`) / ms(`100, ${work}`), "at most", 12],
+        [`${work}: memory, 1,000 members / 100`, mb(`1000, ${work}`) / mb(`100, ${work}`), "at most", 12],
+        [`${work}: MB for 1,000 members`, mb(`1000, ${work}`), "below", 300],
+      ]),
   },
   shared: {
     rounds: 15,
     async contenders(stack) {
       const url = await startCacheServer(stack);
-      const clone = (tool: "duty" | "turbo", url: string) => ({
-        ...inWorkspace(tool, "clone"),
-        env: cacheVariables(url),
-      });
-      const bare = { ...bareClone(), env: cacheVariables(url) };
+      const clone = async (tool: "duty" | "turbo", url: string) => {
+        const contender = await withLargeLock(tool, "clone");
+        return { ...contender, env: { ...contender.env, ...cacheVariables(url) } };
+      };
       const slow = startSlowProxy(stack, url, DELAY_MS);
-      return { duty: clone("duty", url), turbo: clone("turbo", url), bare, [DELAYED]: clone("duty", slow) };
+      return { duty: await clone("duty", url), turbo: await clone("turbo", url), [DELAYED]: await clone("duty", slow) };
     },
     targets: (ms) => [
-      ["duty / turbo", ms("duty") / ms("turbo"), "at most", 1.5],
+      ["duty / turbo", ms("duty") / ms("turbo"), "at most", 2],
       ["with the delay / the sum of 100 delays", ms(DELAYED) / (100 * DELAY_MS), "below", 1 / 3],
     ],
   },

@@ -1,4 +1,4 @@
-// Times duty beside its peers, prints the tables of docs/performance.md, and fails if a target is missed.
+// Times duty beside its peers, prints the tables for docs/performance.md, and fails if a target is missed.
 import { parseArgs } from "@std/cli/parse-args";
 import { BENCHMARKS, type Target } from "./benchmarks.ts";
 import { type Figures, measure } from "./measure.ts";
@@ -17,7 +17,10 @@ interface Flags {
 }
 
 function print(name: string, figures: Map<string, Figures>, targets: Target[]): void {
-  const times = [...figures].map(([who, { ms, mb }]) => `| ${who} | ${ms.toFixed(1)} | ${mb ? mb.toFixed(0) : ""} |`);
+  const times = [...figures].map(([who, { ms, mb, seconds, tasks }]) => {
+    const sums = tasks > 0 ? ` (${tasks} tasks in ${seconds.toFixed(0)} s)` : "";
+    return `| ${who}${sums} | ${ms.toFixed(1)} | ${mb ? mb.toFixed(0) : ""} |`;
+  });
   const ratios = targets.map((target) => {
     const [what, ratio, bound, limit] = target;
     return `| ${what} | ${ratio.toFixed(2)} | ${bound} ${Number(limit.toFixed(2))}${holds(target) ? "" : ": MISSED"} |`;
@@ -40,7 +43,7 @@ async function run(name: string, flags: Flags, folder: string, environment: () =
   const chosen = Object.entries(await benchmark.contenders(stack)).filter(([who]) => !flags.without.includes(who));
   const figures = await measure(Object.fromEntries(chosen), flags.rounds ?? benchmark.rounds, folder, environment);
   const figure = (unit: keyof Figures) => (who: string) => figures.get(who)?.[unit] ?? NaN;
-  const targets = benchmark.targets(figure("ms"), figure("mb"))
+  const targets = benchmark.targets(figure("ms"), figure("mb"), figure)
     .filter(([, ratio]) => flags.without.length === 0 || !Number.isNaN(ratio));
   print(name, figures, targets);
   return targets.every(holds);

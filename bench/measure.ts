@@ -14,21 +14,26 @@ export interface Contender {
   readonly env?: Readonly<Record<string, string>>;
   /** Finishes the folder, once. */
   setUp?(place: Place): unknown;
-  /** Comes before each run, and is not timed. */
-  before?(place: Place): unknown;
+  /** Comes before each run, and is not timed. The rounds that warm up are below 0. */
+  before?(place: Place, round: number): unknown;
   /** What it must print, as proof that it did the work. */
   readonly proof?: RegExp;
   /** Further proof, from what a run has left. */
   hasWorked?(place: Place): boolean;
+  /** How many scripts the last run has started. */
+  tasksRun?(place: Place): number;
 }
 
 export interface Figures {
   readonly ms: number;
   /** Peak resident memory, for a contender that prints its `VmHWM`. */
   readonly mb: number;
+  /** These two are sums over all rounds. */
+  readonly seconds: number;
+  readonly tasks: number;
 }
 
-const WARM_UP_ROUNDS = 2;
+const WARM_UP_ROUNDS = 3;
 /** duty reads a file again while its timestamp is too fresh to be trusted. */
 const SETTLE_MS = 2100;
 
@@ -46,18 +51,22 @@ export async function measure(
     runs.push({ name, contender, place, samples: [] as Figures[] });
   }
   for (let round = -WARM_UP_ROUNDS; round < rounds; round++) {
-    if (round === -1) await new Promise((done) => setTimeout(done, SETTLE_MS));
+    if (round === -2) await new Promise((done) => setTimeout(done, SETTLE_MS));
     // Each round starts one further along, so that nobody always follows the same neighbour.
     const shift = (round + WARM_UP_ROUNDS) % runs.length;
     for (const { name, contender, place, samples } of [...runs.slice(shift), ...runs.slice(0, shift)]) {
+      await contender.before?.(place, round);
       const { ms, success, text } = await once(contender, place);
       const isProved = (contender.proof?.test(text) ?? true) && (contender.hasWorked?.(place) ?? true);
       if (!success || (round >= 0 && !isProved)) throw new Error(`${name} did not do its work:\n${text}`);
-      if (round >= 0) samples.push({ ms, mb: Number(/VmHWM:\s*(\d+)/.exec(text)?.[1]) * 1024 / 1e6 });
+      const mb = Number(/VmHWM:\s*(\d+)/.exec(text)?.[1]) * 1024 / 1e6;
+      if (round >= 0) samples.push({ ms, mb, seconds: ms / 1000, tasks: contender.tasksRun?.(place) ?? 0 });
     }
   }
   return new Map(runs.map(({ name, samples }) => {
-    return [name, { ms: median(samples.map(({ ms }) => ms)), mb: median(samples.map(({ mb }) => mb)) }];
+    const all = (unit: keyof Figures) => samples.map((sample) => sample[unit]);
+    const sum = (unit: keyof Figures) => all(unit).reduce((a, b) => a + b);
+    return [name, { ms: median(all("ms")), mb: median(all("mb")), seconds: sum("seconds"), tasks: sum("tasks") }];
   }));
 }
 
@@ -74,7 +83,6 @@ async function lay(contender: Contender, place: Place): Promise<void> {
 }
 
 async function once(contender: Contender, place: Place): Promise<{ ms: number; success: boolean; text: string }> {
-  await contender.before?.(place);
   const [program, ...args] = contender.command;
   const command = new Deno.Command(program, { args, ...place, clearEnv: true });
   const start = performance.now();

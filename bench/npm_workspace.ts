@@ -14,14 +14,26 @@ const OPTIONS = 'pre: ["^build"], inputs: ["src"], outputs: ["dist"], clean: tru
 const IGNORED = ["node_modules", "dist", ".built", ".duty", ".turbo", ".nx"];
 
 type Tool = "duty" | "duty, a dutyfile in each member" | "turbo" | "turbo, through its launcher" | "nx";
-type Work = "nothing" | "restore" | "leaf" | "clone";
+type Work = "nothing" | "restore" | "leaf" | "cold";
 
 /** The members form a binary tree, and each also depends on a member at a third of its number. The last is a leaf. */
-export function members(count: number, more: Record<string, string> = {}): Record<string, string> {
+export function dependenciesOf(i: number): number[] {
+  return i === 0 ? [] : [(i - 1) >> 1, Math.floor(i / 3)];
+}
+
+/** In a dense graph each member depends on up to 50 others. */
+function denseDependenciesOf(i: number): number[] {
+  return Array.from({ length: Math.min(i, 50) }, (_, n) => i - n - 1);
+}
+
+export function members(
+  count: number,
+  more: Record<string, string> = {},
+  neededBy = dependenciesOf,
+): Record<string, string> {
   const files: Record<string, string> = {};
   for (let i = 0; i < count; i++) {
-    const needed = i === 0 ? [] : [(i - 1) >> 1, Math.floor(i / 3)];
-    const dependencies = Object.fromEntries(needed.map((n) => [`@bench/m${n}`, "*"]));
+    const dependencies = Object.fromEntries(neededBy(i).map((n) => [`@bench/m${n}`, "*"]));
     const manifest = { name: `@bench/m${i}`, version: "1.0.0", scripts: { build: BUILD }, dependencies };
     files[`packages/m${i}/package.json`] = JSON.stringify(manifest);
     for (let n = 0; n < FILES_EACH; n++) files[`packages/m${i}/src/${n}.ts`] = sourceFile(i * FILES_EACH + n);
@@ -65,7 +77,7 @@ function withTool(tool: Tool, count: number): Pick<Contender, "files" | "command
 export function inWorkspace(tool: Tool, work: Work, count = 100): Contender {
   const folders = Array.from({ length: count }, (_, i) => `packages/m${i}`);
   const outputs = folders.map((folder) => `${folder}/dist`);
-  const doomed = { nothing: [], leaf: [], restore: outputs, clone: [...outputs, ".duty", ".turbo"] }[work];
+  const doomed = { nothing: [], leaf: [], restore: outputs, cold: [...outputs, ".duty"] }[work];
   return {
     ...withTool(tool, count),
     setUp: (place) => install(place, tool),
@@ -77,9 +89,17 @@ export function inWorkspace(tool: Tool, work: Work, count = 100): Contender {
     },
     hasWorked({ cwd }) {
       const built = stat(`${cwd}/.built/log`)?.size ?? 0;
-      return built === Number(work === "leaf") && folders.every((folder) => isBuilt(`${cwd}/${folder}`));
+      return built === { nothing: 0, restore: 0, leaf: 1, cold: count }[work] &&
+        folders.every((folder) => isBuilt(`${cwd}/${folder}`));
     },
   };
+}
+
+/** duty in a dense graph, with as many open files as macOS allows. */
+export function inDenseGraph(work: Work, count: number): Contender {
+  const { files, command, ...rest } = inWorkspace("duty", work, count);
+  const limited = ["/bin/sh", "-c", 'ulimit -n 256 && exec "$@"', "sh", ...command];
+  return { ...rest, files: { ...files, ...members(count, {}, denseDependenciesOf) }, command: limited };
 }
 
 /** Whether the output is the member's sources as they are now, joined. Their order depends on the builder. */

@@ -4,7 +4,7 @@ import { outputOf } from "../scripts/output_of.ts";
 import { Registry } from "../scripts/registry.ts";
 import { fromFileUrl } from "../src/core/path.ts";
 import { PEER_VARIABLES } from "./peers.ts";
-import { LIBRARY } from "./work.ts";
+import { FIRST_RELEASE, LIBRARY } from "./work.ts";
 
 export const ROOT: string = fromFileUrl(new URL("..", import.meta.url));
 export const RELEASE = `${ROOT}dist/package`;
@@ -12,9 +12,10 @@ export const RELEASE = `${ROOT}dist/package`;
 /** Gets duty through a registry into the empty `folder`. Gives what makes a contender's whole environment. */
 export async function prepare(folder: string): Promise<() => Record<string, string>> {
   await using registry = new Registry();
+  await registry.publish(await buildFirstRelease(folder), "--allow-dirty", "--no-check");
   await registry.publish(RELEASE, "--allow-dirty", "--no-check");
   const env = { DENO_DIR: `${folder}/deno`, JSR_URL: registry.url };
-  for (const entry of [LIBRARY, `${ROOT}cli.ts`]) {
+  for (const entry of [LIBRARY, FIRST_RELEASE, `${ROOT}cli.ts`]) {
     await outputOf(Deno.execPath(), ["run", "-A", entry, "--version"], { cwd: folder, env });
   }
   const { PATH, HOME } = Deno.env.toObject();
@@ -27,4 +28,13 @@ export async function prepare(folder: string): Promise<() => Record<string, stri
     for (const name of ["remote", "npm"]) cpSync(`${env.DENO_DIR}/${name}`, `${DENO_DIR}/${name}`, { recursive: true });
     return { ...common, DENO_DIR };
   };
+}
+
+/** From this repository's history. */
+async function buildFirstRelease(folder: string): Promise<string> {
+  const cwd = `${folder}/0.1`;
+  await outputOf("git", ["clone", "-q", "--no-checkout", ROOT, cwd], {});
+  await outputOf("git", ["checkout", "-q", "6d1da19"], { cwd });
+  await outputOf(Deno.execPath(), ["run", "-A", "scripts/build/main.ts", `${cwd}-release`], { cwd });
+  return `${cwd}-release`;
 }

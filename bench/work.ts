@@ -8,6 +8,7 @@ import { JUST, NODE_MODULES } from "./peers.ts";
 const TRIVIAL = "/usr/bin/true";
 const DENO_RUN = [Deno.execPath(), "run", "-A"];
 export const LIBRARY = `jsr:${config.name}`;
+export const FIRST_RELEASE = "jsr:@x/duty@0.1.0";
 export const DUTY: string[] = [...DENO_RUN, LIBRARY];
 export const PRINT_PEAK = `console.log(/VmHWM.*/.exec(Deno.readTextFileSync("/proc/self/status"))[0]);`;
 
@@ -19,6 +20,12 @@ function withDuty(code: string, args: string[], more: Partial<Contender> = {}): 
 /** The same run of duty, started from the local file `entry` and not from JSR. */
 export function from(entry: string, contender: Contender): Contender {
   return { ...contender, command: contender.command.with(DENO_RUN.length, entry) };
+}
+
+/** The same run with the release of 0.1. */
+export function inFirstRelease({ files, command, ...rest }: Contender): Contender {
+  const pinned = (text: string) => text.replace(LIBRARY, FIRST_RELEASE);
+  return { ...rest, files: { "dutyfile.ts": pinned(files["dutyfile.ts"]) }, command: command.map(pinned) };
 }
 
 export function bareScript(code: string): Contender {
