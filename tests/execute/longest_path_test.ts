@@ -1,6 +1,6 @@
 import { assertEquals } from "@std/assert";
 import { waysToTheEnd } from "../../src/plan/longest_path.ts";
-import { filesIn } from "../cache/support.ts";
+import { filesIn } from "../support/incremental.ts";
 import { Project } from "../support/project.ts";
 
 Deno.test("a task's way is its own time, and the longest of those that wait for it", () => {

@@ -1,7 +1,7 @@
 import { assertEquals } from "@std/assert";
 import { portableScenario } from "../support/portable.ts";
 import { ANY, lines, Project, unixTest } from "../support/project.ts";
-import { CACHE_PRELUDE, filesIn } from "../cache/support.ts";
+import { CACHE_PRELUDE, filesIn } from "../support/incremental.ts";
 
 const FRESH = { stdout: "✓ go: up to date\n" };
 const because = (reason, env = {}) => ({ stdout: `go runs because ${reason}\n`, env });

@@ -2,7 +2,7 @@ import { assert, assertEquals } from "@std/assert";
 import { copyOfCheckout } from "../support/forms.ts";
 import { ANY, assertOutcome, DUTY, gate, Project, ROOT, unixTest } from "../support/project.ts";
 import { until } from "../support/running.ts";
-import { filesIn } from "../cache/support.ts";
+import { filesIn } from "../support/incremental.ts";
 
 const BUILD = `import { suffix } from "./helper.ts";
 export const build = duty({

@@ -2,7 +2,7 @@ import { assert, assertEquals } from "@std/assert";
 import { portableScenario } from "../support/portable.ts";
 import { ANY, lines, Project, refused, unixTest } from "../support/project.ts";
 import { until } from "../support/running.ts";
-import { CACHE_PRELUDE, filesIn } from "../cache/support.ts";
+import { CACHE_PRELUDE, filesIn } from "../support/incremental.ts";
 
 const ADVICE = ". If all the outputs are this duty's, delete them once, or set clean: true";
 const RESTORED = { stdout: "✓ go: restored\n" };

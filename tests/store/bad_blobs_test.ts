@@ -6,7 +6,7 @@ import { gunzipSync, gzipSync } from "node:zlib";
 import { basename } from "@std/path";
 import { ANY, Project } from "../support/project.ts";
 import { withNginx } from "./servers.ts";
-import { CACHE_PRELUDE, filesIn } from "../cache/support.ts";
+import { CACHE_PRELUDE, filesIn } from "../support/incremental.ts";
 
 const DUTIES =
   `${CACHE_PRELUDE} export const go = duty({ outputs: ["dist"] }, () => { log("ran"); put("dist/a", "real"); });`;

@@ -1,7 +1,7 @@
 // Killed runs, several processes at once, and damaged state.
 import { assert, assertEquals } from "@std/assert";
 import { encodeValue } from "../../src/incremental/return_value.ts";
-import { filesIn } from "../cache/support.ts";
+import { filesIn } from "../support/incremental.ts";
 import { ANY, gate, Project, unixTest } from "../support/project.ts";
 
 const RAN = { stdout: ANY };
@@ -89,7 +89,7 @@ unixTest("a killed run's drafts and locks go with the next run, and no lock outl
     Deno.renameSync = (from, to) => Deno.env.has("DIE") && to.includes("/outputs/") ? Deno.kill(Deno.pid, "SIGKILL") : renameSync(from, to);
     export const b = duty({ params: { n: 0 }, outputs: ({ n }) => ["o" + n] }, (ctx, { n }) => ctx.run("echo > o" + n));`,
   );
-  await project.run("b n=1", { env: { DIE: "1" } });
+  assertEquals((await project.run("b n=1", { env: { DIE: "1" } })).code, 137);
   assert(namesIn(project, "tmp").length > 0);
   await project.expect("b n=2", RAN);
   assertEquals(["tmp", "locks", "running"].flatMap((area) => namesIn(project, area)), []);

@@ -2,7 +2,7 @@
 import { assertEquals, assertMatch } from "@std/assert";
 import { ANY, assertOutcome, lines, Project, unixTest } from "../support/project.ts";
 import { NGINX, READING_TOKEN, startNginx, startTurborepoRemoteCache, withNginx } from "./servers.ts";
-import { CACHE_PRELUDE, filesIn } from "../cache/support.ts";
+import { CACHE_PRELUDE, filesIn } from "../support/incremental.ts";
 
 const DUTIES = `${CACHE_PRELUDE}
   export const config = { run: { env: { OUT: import.meta.dirname + "/dist" } } };

@@ -3,7 +3,7 @@
 import { assert, assertEquals } from "@std/assert";
 import { lines, Project } from "../support/project.ts";
 import FILES from "./project_of_0.1.0.json" with { type: "json" };
-import { filesIn } from "../cache/support.ts";
+import { filesIn } from "../support/incremental.ts";
 
 const OUTPUTS = ".duty/v1/outputs";
 const oldEntries = Object.entries(FILES).filter(([path]) => path.startsWith(OUTPUTS));

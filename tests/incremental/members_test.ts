@@ -1,7 +1,7 @@
 // What the duties of a workspace's members depend on without saying so.
 import { assertEquals } from "@std/assert";
 import { ANY, Project, unixTest } from "../support/project.ts";
-import { CACHE_PRELUDE } from "./support.ts";
+import { CACHE_PRELUDE } from "../support/incremental.ts";
 
 const manifest = (name, ...dependencies) =>
   JSON.stringify({
