@@ -1,4 +1,5 @@
 import { firstLine, kebab } from "../../core/names.ts";
+import { warningOfDescription } from "../../define/description_check.ts";
 import { type GeneratedFolders, generatedFoldersIn } from "./generated_folders.ts";
 import type { ProjectFacts, ProjectScript } from "./project_facts.ts";
 
@@ -78,7 +79,8 @@ ${lines.join("\n")}`;
 function optionsOf(script: ProjectScript, name: string | undefined): string {
   const description = firstLine(script.description);
   const interactive = LONG_RUNNING.test(script.name) || undefined;
-  if (!name && !interactive) return JSON.stringify(description);
+  // As a first string, a script's text would be taken for a command in the wrong place.
+  if (!name && !interactive && !warningOfDescription(description, "")) return JSON.stringify(description);
   const given = Object.entries({ name, description, interactive }).filter(([, value]) => value !== undefined);
   return `{ ${given.map(([key, value]) => `${key}: ${JSON.stringify(value)}`).join(", ")} }`;
 }
