@@ -5,7 +5,7 @@ import type { Contender } from "./measure.ts";
 import { DUTY, LIBRARY, PRINT_PEAK } from "./work.ts";
 
 const MODULES = 300;
-const [FILES, PASSES] = [20_000, 50];
+const [FILES, PASSES] = [2000, 500];
 const MANY = "a million accesses";
 const CLEAN = /its declarations hold/;
 
@@ -29,6 +29,7 @@ function tscBuild(tsc: string, flag: string, proof: RegExp): Contender {
     ...numbered(MODULES, (n) => [`src/m${n}.ts`, moduleFor(n)]),
     "tsconfig.json": JSON.stringify({
       compilerOptions: { outDir: "dist", strict: true, declaration: true, types: [] },
+      include: ["src"],
     }),
     "dutyfile.ts": dutyfile({ inputs: ["src", "tsconfig.json"], outputs: ["dist"], clean: true }, ["node", tsc]),
   };

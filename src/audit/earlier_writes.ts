@@ -23,10 +23,12 @@ export class EarlierWrites {
     this.#lastRun = { start, end };
   }
 
-  has(path: string): boolean {
+  /** What was written while its last run went on may be another duty's. */
+  has(path: string): "surely" | "perhaps" | undefined {
+    if (this.#audited.has(entryFor(path))) return "surely";
     const { start, end } = this.#lastRun;
     const time = Number(stat(path)?.mtime);
-    return (time >= start && time <= end) || this.#audited.has(entryFor(path));
+    return time >= start && time <= end ? "perhaps" : undefined;
   }
 
   keep(paths: readonly string[]): void {

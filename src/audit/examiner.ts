@@ -68,8 +68,9 @@ export class Examiner {
       after: journals.filter((other) => this.#runsBefore(other).has(run) && !this.partsOf(other).includes(run))
         .map(({ task }) => task),
       producersOf: (path) => this.#producers.of(path),
+      producersIn: (folder) => this.#producers.within(folder),
       isCovered,
-      wroteEarlier: (path) => !!earlier?.has(path),
+      wroteEarlier: (path) => earlier?.has(path),
       isTracked: (path) => this.tracked.has(path),
     });
     attempt(() => earlier?.keep([...footprint.written, ...reused]));

@@ -4,7 +4,7 @@ import type { FolderGlobs } from "../files/folder_globs.ts";
 import { globsIn } from "../incremental/task_globs.ts";
 import type { AuditAdvice, AuditFinding } from "../journal/events/event_types.ts";
 import type { Task } from "../plan/task.ts";
-import { fold } from "./fold.ts";
+import { fold, type Folding } from "./fold.ts";
 import type { Footprint } from "./footprint.ts";
 import { isSameDuty, type Producer, realGlobsOf, stepFor } from "./producers.ts";
 import { surveyedBy } from "./survey.ts";
@@ -19,8 +19,9 @@ export interface Evidence extends Footprint {
   readonly before: readonly Task[];
   readonly after: readonly Task[];
   producersOf(path: string): readonly Producer[];
+  producersIn(folder: string): readonly Producer[];
   isCovered(path: string): boolean;
-  wroteEarlier(path: string): boolean;
+  wroteEarlier(path: string): "surely" | "perhaps" | undefined;
   isTracked(path: string): boolean;
 }
 
@@ -96,7 +97,8 @@ class FileRoles {
     const { read, written, isTracked, isCovered, wroteEarlier } = this.evidence;
     if (this.isOutput(path) || isTracked(path)) return false;
     if (written.has(path)) return read.has(path);
-    return !isCovered(path) && this.#otherProducersOf(path).length === 0 && wroteEarlier(path);
+    const earlier = isCovered(path) ? undefined : wroteEarlier(path);
+    return earlier === "surely" || (earlier === "perhaps" && this.#otherProducersOf(path).length === 0);
   }
 
   /** One that waits for this duty cannot come before it too. */
@@ -119,7 +121,7 @@ class FileRoles {
     const isMade = (path: string) =>
       this.isOutput(path) || written.has(path) || this.isMemory(path) || producersOf(path).length > 0;
     const other = (path: string) => isMade(path) ? "forbidden" : "needless";
-    return { inputs: fold(paths.map((path) => read.get(path) ?? path), { folder: this.#outputs.folder, other }) };
+    return { inputs: fold(paths.map((path) => read.get(path) ?? path), this.#folding(other)) };
   }
 
   asOutputs(paths: readonly string[]): AuditAdvice {
@@ -129,12 +131,18 @@ class FileRoles {
     if (isOutside || (task.duty.options.clean && paths.some(isSource))) return { restore: false };
     const isOwn = (path: string) => written.has(path) || this.isOutput(path) || this.isMemory(path);
     const other = (path: string) => isOwn(path) ? "harmless" : "forbidden";
-    return { outputs: fold(paths, { folder: this.#outputs.folder, other }) };
+    return { outputs: fold(paths, this.#folding(other)) };
   }
 
   asSteps(paths: readonly string[]): AuditAdvice {
     const producers = new Set(paths.map((path) => this.unawaitedProducerOf(path)!));
     return { pre: [...new Set([...producers].map((producer) => stepFor(producer, this.evidence.task)))] };
+  }
+
+  #folding(other: Folding["other"]): Folding {
+    const { task, producersIn } = this.evidence;
+    const isShared = (folder: string) => producersIn(folder).some((producer) => !isSameDuty(producer, task));
+    return { folder: this.#outputs.folder, other, isShared };
   }
 
   #otherProducersOf(path: string): Producer[] {

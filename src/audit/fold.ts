@@ -11,12 +11,14 @@ export interface Folding {
   readonly folder: string;
   /** How a file that is not among those to fold stands to a glob that would match it too. */
   other(path: string): "harmless" | "needless" | "forbidden";
+  /** Whether other duties put files in a folder. */
+  isShared(folder: string): boolean;
 }
 
 /** Globs that match all of `files`, and nothing that is forbidden. */
 export function fold(files: readonly string[], folding: Folding): string[] {
   const wanted = new Set(files);
-  const { folder, other } = folding;
+  const { folder, other, isShared } = folding;
 
   const suits = (candidates: Iterable<string>, count: number, globs: number): boolean => {
     let needless = 0;
@@ -49,7 +51,10 @@ export function fold(files: readonly string[], folding: Folding): string[] {
       ...[...byExtension].flatMap(([extension, paths]) => ofKind(parent || "/", extension, paths)),
       ...[...byChild].flatMap(([child, paths]) => below(child, paths)),
     ];
-    const isWhole = parent !== "" && !isWithin(folder, parent) && suits(filesIn(parent), paths.length, globs.length);
+    // Many tools may come to use a dot folder, such as .cache.
+    const isCommon = (/\/\.[^/]*$/.test(parent) && globs.length <= FEW) || isShared(parent);
+    const isWhole = parent !== "" && !isWithin(folder, parent) && !isCommon &&
+      suits(filesIn(parent), paths.length, globs.length);
     return isWhole ? [globFor(relative(folder, parent))] : globs;
   };
 

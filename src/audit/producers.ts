@@ -1,5 +1,5 @@
 // Which duty makes a file, whether or not it is in the plan.
-import { realPath, upward } from "../core/path.ts";
+import { isWithin, realPath, upward } from "../core/path.ts";
 import type { Member } from "../define/member.ts";
 import type { Registry } from "../define/registry.ts";
 import type { FolderGlobs } from "../files/folder_globs.ts";
@@ -34,6 +34,11 @@ export class Producers {
     const editsOnly = (producer: Producer) =>
       realGlobsOf(producer, "inputs").contains(path) && !producer.duty.options.clean;
     return [...this.#byWritten.get(path) ?? [], ...declaring.filter((producer) => !editsOnly(producer))];
+  }
+
+  /** Those whose outputs begin at or below `folder`, whether or not they are there yet. */
+  within(folder: string): Producer[] {
+    return [...this.#byBase].flatMap(([base, producers]) => isWithin(base, folder) ? producers : []);
   }
 }
 

@@ -107,7 +107,7 @@ const ONCE = "test -f memo || cat src/* > memo; cat memo";
 
 straceTest("what a duty remembers, whether or not it writes it again", async () => {
   const cases = {
-    counter: [COUNTER, [remembers(".cache")]],
+    counter: [COUNTER, [remembers(".cache/n")]],
     once: [ONCE, [remembers("memo")]],
     declared: [COUNTER, [], { outputs: [".cache"] }],
     unrestored: [ONCE, [], { restore: false }],
@@ -119,6 +119,17 @@ straceTest("what a duty remembers, whether or not it writes it again", async () 
   const { of } = await checkCases(cases, { before: [""] });
   assertEquals(of["warm.go"].unseen, ["what it would read without warm/node_modules/.cache"]);
   assertEquals(of["make.go"].unseen, ["what it would read without make/dist"]);
+});
+
+straceTest("a memory that another duty declares is still a memory, and their folder is not claimed", async () => {
+  await using project = new Project(
+    `const script = "mkdir -p tmp; test -f tmp/memo || cat src/* > tmp/memo; cat tmp/memo";
+    export const build = duty({ inputs: ["src"] }, script);
+    export const check = duty({ inputs: ["src"], outputs: ["tmp/memo"] }, script);`,
+    FILES,
+  );
+  assertEquals(adviceIn(await audit(project, "build")), { build: [writes("tmp/memo")] });
+  assertEquals(adviceIn(await audit(project, "build")), { build: [remembers("tmp/memo")] });
 });
 
 straceTest("what a fingerprint covers through other duties is no finding, and the rest is", async () => {
@@ -172,6 +183,25 @@ straceTest("files elsewhere in the repository count, and a file in git that is e
     edits: [reads("notes"), ["writes", { restore: false }]],
   });
 }, ["git"]);
+
+straceTest("in a workspace, a dependency's files count by themselves, and a stranger's do not", async () => {
+  const member = (name, scripts, dependencies = {}) => ({
+    [`packages/${name}/package.json`]: json({ name, scripts, dependencies }),
+    [`packages/${name}/src/a`]: "",
+  });
+  await using project = new Project(undefined, {
+    "package.json": json({ workspaces: ["packages/*"] }),
+    "dutyfile.ts": `import { workspace } from "@x/duty";
+      export default workspace((pkg) => ({ go: pkg.script("go", { inputs: ["src"] }), plain: pkg.script("plain") }));`,
+    ...member("a", { go: "cat ../b/src/a ../../package.json", plain: "cat ../b/src/a package.json src/a" }, { b: "*" }),
+    ...member("b", { go: "cat ../c/package.json" }),
+    ...member("c", { go: "cat ../*/package.json" }),
+  });
+  const result = await audit(project, "go plain");
+  assertEquals(adviceIn(result), { "a.go": [], "b.go": [reads("../c/package.json")], "c.go": [], "a.plain": [] });
+  assertEquals(result.of["a.plain"].proposal, { inputs: ["src"] });
+  assertMatch(result.of["c.go"].unseen[0], /^whether it depends on packages.a.package.json, packages.b.package.json/);
+});
 
 straceTest("under --only, a step that is left out still counts as one", async () => {
   await using project = new Project(

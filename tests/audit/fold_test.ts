@@ -29,7 +29,9 @@ unixTest("folded globs match all that is wanted, and nothing that is forbidden",
     const wanted = all.filter(() => random.below(10) <= round % 10);
     const forbidden = all.filter((path) => !wanted.includes(path) && random.below(5) === 0);
     const other = (path) => forbidden.includes(path.slice(project.root.length + 1)) ? "forbidden" : "needless";
-    const globs = new Globs(fold(wanted.map((path) => project.path(path)), { folder: project.path("a"), other }));
+    const globs = new Globs(
+      fold(wanted.map((path) => project.path(path)), { folder: project.path("a"), other, isShared: () => false }),
+    );
     const isMatched = (path) => globs.matches(path.startsWith("a/") ? path.slice(2) : `../${path}`);
     assertEquals([wanted.filter((path) => !isMatched(path)), forbidden.filter(isMatched)], [[], []]);
   }
