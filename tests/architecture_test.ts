@@ -43,7 +43,7 @@ async function importsOfProgram() {
 }
 
 Deno.test("folders import in one direction, which is that of the architecture page", async () => {
-  const page = Deno.readTextFileSync(`${ROOT}/docs/architecture.md`);
+  const page = Deno.readTextFileSync(`${ROOT}/docs/contributing/architecture.md`);
   const order = [...page.matchAll(/^\| `(\w+)\/`/gm)].map(([, folder]) => folder);
   const folders = [...Deno.readDirSync(`${ROOT}/src`)].filter(({ isDirectory }) => isDirectory).map(({ name }) => name);
   assertEquals(order.toSorted(), folders.sort());

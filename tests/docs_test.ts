@@ -1,13 +1,14 @@
 import { assert, assertEquals } from "@std/assert";
 import { dirname, join } from "@std/path";
-import { RUN_OPTIONS } from "../src/command/options.ts";
 import { stat } from "../src/core/path.ts";
+import { DUTY_OPTIONS } from "../src/define/duty_options.ts";
 import { ANY, assertOutcome, DENO, lines, Project, ROOT, TESTED, unixTest } from "./support/project.ts";
 import { freePort } from "./support/running.ts";
 
 const CONFIG = join(ROOT, "deno.json");
-const PAGES = ["README.md", ...[...Deno.readDirSync(join(ROOT, "docs"))].map(({ name }) => `docs/${name}`)]
-  .filter((name) => name.endsWith(".md"));
+const pagesIn = (folder) =>
+  [...Deno.readDirSync(join(ROOT, folder))].map(({ name }) => `${folder}/${name}`).filter((it) => it.endsWith(".md"));
+const PAGES = ["README.md", ...pagesIn("docs"), ...pagesIn("docs/contributing")];
 const textOf = (page) => Deno.readTextFileSync(join(ROOT, page));
 const blocksOf = (page) => [...textOf(page).matchAll(/^```(\w+) ?(.*)\n([^]*?)^```/gm)].map((match) => match.slice(1));
 
@@ -71,7 +72,9 @@ Deno.test("links in the docs lead somewhere", () => {
 });
 
 Deno.test("the architecture page names files that exist", () => {
-  const named = [...textOf("docs/architecture.md").matchAll(/`(\w+\/[\w/]*(?:\.ts)?)`/g)].map(([, path]) => path);
+  const named = [...textOf("docs/contributing/architecture.md").matchAll(/`(\w+\/[\w/]*(?:\.ts)?)`/g)].map(([, path]) =>
+    path
+  );
   const exists = (path) => ["", "src", "src/report"].some((base) => stat(join(ROOT, base, path)));
   assert(named.length > 30);
   assertEquals(named.filter((path) => !exists(path)), []);
@@ -81,8 +84,8 @@ Deno.test("the README links to every page", () => {
   assertEquals(PAGES.slice(1).filter((page) => !textOf("README.md").includes(`(${page})`)), []);
 });
 
-Deno.test("every run option is in the manual", () => {
-  assertEquals(Object.keys(RUN_OPTIONS).filter((name) => !textOf("docs/commands.md").includes(`\`${name}\``)), []);
+Deno.test("every option is in the manual", () => {
+  assertEquals(Object.keys(DUTY_OPTIONS).filter((name) => !textOf("docs/options.md").includes(`\`${name}\``)), []);
 });
 
 unixTest("the examples in JSDoc run", async () => {

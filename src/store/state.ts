@@ -1,4 +1,4 @@
-// The folder `.duty/`. docs/incremental.md describes its format.
+// The folder `.duty/`. docs/contributing/formats.md describes its format.
 import { resolve } from "../core/path.ts";
 import { inspect } from "../files/file_info.ts";
 import type { FileView } from "../files/file_view.ts";

@@ -1,4 +1,4 @@
-// Blobs that must not be believed. They are made as docs/shared-cache.md describes the format.
+// Blobs that must not be believed. They are made as docs/contributing/formats.md describes the format.
 import { assertEquals } from "@std/assert";
 import { packTar, unpackTar } from "modern-tar";
 import { createHash } from "node:crypto";

@@ -1,4 +1,4 @@
-// What a blob says about itself. docs/shared-cache.md describes the format.
+// What a blob says about itself. docs/contributing/formats.md describes the format.
 import { relative, resolve } from "../../core/path.ts";
 import { isPlainObject } from "../../core/shape.ts";
 import { isOutside } from "../../files/glob_pattern.ts";
