@@ -58,7 +58,7 @@ export const DUTY_OPTIONS: Readonly<Record<keyof DutyOptions, is.Shape>> = {
   inputs: orFunction(COMPUTED_OPTIONS.inputs),
   outputs: orFunction(COMPUTED_OPTIONS.outputs),
   inputEnv: is.STRINGS,
-  clean: is.BOOLEAN,
+  clean: is.oneOf(true, false, "own"),
   restore: is.BOOLEAN,
   portable: is.BOOLEAN,
   auditIgnore: is.listOf("a list of globs", is.STRING.test),

@@ -81,8 +81,11 @@ export interface DutyOptions<P extends Params = Params, Own = unknown> extends R
   outputs?: FromArguments<readonly string[], NoInfer<P>>;
   /** Names of the environment variables that it depends on. `*` is a wildcard, and `!` excludes. */
   inputEnv?: readonly string[];
-  /** Declares that all the outputs are this duty's: they are deleted before it runs, and a restore may replace them. */
-  clean?: boolean;
+  /**
+   * Declares that all the outputs are this duty's: they are deleted before it runs, and a restore may replace them.
+   * `"own"` deletes only those that a run of it has written, also over a file that was there before.
+   */
+  clean?: boolean | "own";
   /** `false` lets it be skipped, but never stores or restores its outputs. */
   restore?: boolean;
   /** Lets the shared cache give its result to another system or architecture. */

@@ -31,6 +31,8 @@ export interface DutyDescription extends OutputRules {
   readonly tracesCauses: boolean;
   /** Whether its results may be stored and restored. */
   readonly restore: boolean;
+  /** Whether an output that was there before is its own once it has rewritten that. */
+  readonly adopts: boolean;
   /** The digest that a discovered fact with this probe has now, or nothing if that cannot be known. */
   recheck(probe: unknown): Promise<string | undefined>;
 }

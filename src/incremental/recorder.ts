@@ -54,9 +54,7 @@ export class Recorder implements Recording {
       session.warn(journal, "its record cannot be withdrawn. Delete .duty once it can be written, or pass --force");
     }
     if (task.outputs) await session.attempt(() => this.#announce());
-    if (task.duty.options.clean) {
-      deleteOutputs(session.cache.root, globsOf(task, "outputs"), session.describer.preciousTo(task));
-    }
+    if (task.duty.options.clean) await this.#clean();
     if (task.outputs) await this.#forgetBuildInfo();
     try {
       this.#before = check && await lookBefore(check);
@@ -103,6 +101,15 @@ export class Recorder implements Recording {
 
   [Symbol.dispose](): void {
     this.how.held.dispose();
+  }
+
+  async #clean(): Promise<void> {
+    const { session: { cache, describer }, run: { journal: { task } }, how: { check } } = this;
+    cache.view.reset();
+    const only = task.duty.options.clean === "own"
+      ? (await check?.outputsNow().catch(ignore))?.own ?? new Set()
+      : undefined;
+    deleteOutputs(cache.root, globsOf(task, "outputs"), describer.preciousTo(task), only);
   }
 
   /** Build info that may not fit the outputs would give a partial build. It is only a cache, so it goes. */

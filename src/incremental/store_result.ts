@@ -45,7 +45,7 @@ export async function storeResult(
   success: Success | undefined,
   { notice, log }: { notice?: WriterNotice; log: string },
 ): Promise<RunResult> {
-  const { cache, description: { outputs }, fingerprint, writer } = check;
+  const { cache, description: { outputs, adopts }, fingerprint, writer } = check;
   cache.view.reset();
   if (!success && (outputs.isEmpty || sizeOf(check.outputs.find()) > MOST_BYTES_AFTER_FAILURE)) {
     return { kind: "failed" };
@@ -61,7 +61,12 @@ export async function storeResult(
     return { kind: "disturbed", cause: ".duty was deleted while it ran, and another run has come since" };
   }
   const isContested = (path: string) => rivals.some((rival) => rival.outputs.contains(resolve(outputs.folder, path)));
-  const { own, flaw } = judgeOutputs(before.outputs, after, { writer, startTime: before.startTime, isContested });
+  const { own, flaw } = judgeOutputs(before.outputs, after, {
+    writer,
+    startTime: before.startTime,
+    adopts,
+    isContested,
+  });
 
   const objection = success && await objectionTo(check, before, after, rivals);
   if (!success || objection) {

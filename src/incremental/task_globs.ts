@@ -11,7 +11,7 @@ type Role = "inputs" | "outputs";
 
 export function globsOf(task: Task, role: Role): FolderGlobs {
   // A wildcard must never lead `clean` into the installed packages.
-  const skipsNodeModules = task.member !== undefined || (role === "outputs" && task.duty.options.clean === true);
+  const skipsNodeModules = task.member !== undefined || (role === "outputs" && !!task.duty.options.clean);
   return globsIn(task.folder, task[role] ?? [], skipsNodeModules, role);
 }
 

@@ -5,16 +5,22 @@ import { staysInside, SymlinkCheck } from "./output_paths.ts";
 import { walk } from "../files/walk.ts";
 
 /**
- * Deletes all that `outputs` match. A link goes, and not what it leads to. A folder that still holds something stays.
- * It deletes nothing at all if a file `isPrecious`, or could only be reached through a link.
+ * Deletes all that `outputs` match, or `only` some of them. A link goes, and not what it leads to. A folder that still
+ * holds something stays. It deletes nothing at all if a file `isPrecious`, or could only be reached through a link.
  */
-export function deleteOutputs(root: string, outputs: FolderGlobs, isPrecious: (path: string) => boolean): void {
+export function deleteOutputs(
+  root: string,
+  outputs: FolderGlobs,
+  isPrecious: (path: string) => boolean,
+  only?: Pick<ReadonlySet<string>, "has">,
+): void {
   const { folder, globs } = outputs;
   const found = walk(folder, globs, false);
   const way = new SymlinkCheck(folder);
   const refuse = (path: string, problem: string) =>
     new DutyError(`clean: ${relative(root, resolve(folder, path))} ${problem}`);
   const doomed = [...found].filter(([path, info]) => {
+    if (only && !only.has(path)) return false;
     const link = way.obstacleTo(path);
     if (link !== undefined && !found.has(link)) {
       throw refuse(path, `lies behind the link ${link}, so it is not deleted`);

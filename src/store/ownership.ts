@@ -37,6 +37,8 @@ export interface RunFacts {
   readonly writer: string;
   /** A file that is older than this has been moved or linked into the outputs, and may be the only copy. */
   readonly startTime: number;
+  /** Whether a file that was there before becomes the duty's own once the run has rewritten it. */
+  readonly adopts?: boolean;
   /** Whether another duty may have written a path meanwhile. */
   isContested(path: string): boolean;
 }
@@ -51,7 +53,7 @@ export function judgeOutputs(before: OutputsSeen, after: OutputsSeen, run: RunFa
     const now = after.files.byPath.get(path)!;
     if (!wasWritten(earlier.get(path), content, then, now)) return NOT_WRITTEN;
     if (run.isContested(path)) return "is also an output of a duty that ran at the same time";
-    if (then && !before.own.has(path)) return "was there before, or was changed by someone else";
+    if (then && !run.adopts && !before.own.has(path)) return "was there before, or was changed by someone else";
     return isOlderThan(run.startTime, then, now) ? "was moved or linked there" : undefined;
   };
   // A folder that was there before does no harm, as long as the run has filled it.

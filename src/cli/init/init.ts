@@ -3,11 +3,14 @@ import { dirname, resolve, stat, upward } from "../../core/path.ts";
 import { show } from "../../core/shape.ts";
 import { DUTYFILES, namesOf } from "../../load/locate.ts";
 import type { Options } from "../flags/flag_types.ts";
-import { inspectProject } from "./project_facts.ts";
+import { scriptsLeftOut } from "./left_out.ts";
+import { inspectProject, type ProjectFacts } from "./project_facts.ts";
 import { setupFor } from "./setup.ts";
-import { starterFor } from "./starter.ts";
+import { moduleText, starterFor, WORKSPACE_SCRIPTS } from "./starter.ts";
+import { translateTurbo, type Translation } from "./turbo/translate.ts";
 
 const LEFT_OUT = "These got no duty, since they are hooks, may run duty, or have the name of a Deno task:";
+const NO_DUTY = "These scripts of members got no duty. Add one with pkg.script(NAME):";
 
 /** Writes a starter dutyfile that suits the project, never over another, and returns what to tell the user. */
 export async function init({ dutiesFile, collection, run }: Options): Promise<string> {
@@ -19,8 +22,12 @@ export async function init({ dutiesFile, collection, run }: Options): Promise<st
   if (existing) throw new DutyError(`${existing} already exists`);
   const project = inspectProject(Deno.cwd());
   const { specifier, command, advice } = setupFor(project, file);
-  const { text, firstTry } = await starterFor(project, specifier);
-  if (run?.dry) return `Would write ${file}:\n\n${text.trimEnd()}`;
+  const turbo = await translateTurbo(project);
+  const { text, firstTry } = turbo
+    ? { text: moduleText(specifier, turbo.imports, turbo.body), firstTry: "--list" }
+    : await starterFor(project, specifier);
+  const gaps = await gapsOf(project, turbo);
+  if (run?.dry) return [`Would write ${file}:`, text.trimEnd(), ...gaps].join("\n\n");
   try {
     Deno.writeTextFileSync(file, text, { createNew: true });
   } catch (error) {
@@ -28,17 +35,32 @@ export async function init({ dutiesFile, collection, run }: Options): Promise<st
   }
   const above = isDefault && dutyfileAbove(Deno.cwd());
   return [
-    `Wrote ${file}. Try: ${command} ${isDefault ? "" : `-d ${file} `}${firstTry}`,
+    `Wrote ${file}${turbo ? ` from ${turbo.source}` : ""}. Try: ${command} ${
+      isDefault ? "" : `-d ${file} `
+    }${firstTry}`,
     ...above
       ? [
         `There is also ${above}. In this folder the new file takes its place, unless this is a member of its workspace.`,
       ]
       : [],
-    ...project.leftOut.length > 0 && !project.isWorkspace
-      ? [`${LEFT_OUT} ${project.leftOut.map((name) => show(name)).join(", ")}`]
-      : [],
+    ...gaps,
     ...advice,
   ].join("\n\n");
+}
+
+/** A paragraph for each kind of thing that the new dutyfile lacks. */
+async function gapsOf(project: ProjectFacts, turbo?: Translation): Promise<string[]> {
+  const covered = (folder: string) => turbo ? turbo.scripts.get(folder) ?? [] : WORKSPACE_SCRIPTS;
+  // What is wrong with a workspace, its first run will say.
+  const ofMembers = project.isWorkspace ? await scriptsLeftOut(project.folder, covered).catch(() => []) : [];
+  const ofRoot = project.isWorkspace || turbo ? [] : project.leftOut;
+  const listed = (lead: string, names: readonly string[]) =>
+    names.length > 0 ? [`${lead} ${names.map((name) => show(name)).join(", ")}`] : [];
+  return [
+    ...turbo?.notes.length ? [["Not carried over as it was:", ...turbo.notes].join("\n  ")] : [],
+    ...listed(NO_DUTY, ofMembers),
+    ...listed(LEFT_OUT, ofRoot),
+  ];
 }
 
 function dutyfileAbove(folder: string): string | undefined {

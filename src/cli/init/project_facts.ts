@@ -31,7 +31,7 @@ export interface ProjectFacts {
 /** The package manager runs these by itself. */
 const LIFECYCLE = /^(prepare|prepublishOnly|(pre|post)(install|uninstall|pack|publish|version)|install|dependencies)$/;
 /** Names such as `//` and `-----` are comments. */
-const NAME = /^[\p{L}\p{N}_]/u;
+export const NAME = /^[\p{L}\p{N}_]/u;
 /** To wrap one of these would make a loop. */
 const RUNS_DUTY = /(^|[\s/])duty(@\S*|\/cli\S*)?(\s|$)/;
 
@@ -53,14 +53,16 @@ export function inspectProject(folder: string): ProjectFacts {
   };
 }
 
+export function isHook(name: string, scripts: readonly string[]): boolean {
+  return LIFECYCLE.test(name) || (/^(pre|post)/.test(name) && scripts.includes(name.replace(/^(pre|post)/, "")));
+}
+
 function scriptsOf(manifest: Manifest | undefined, packageManager: string): ProjectScript[] {
   const scripts = new Map(entriesOf(manifest?.scripts));
-  const isHook = (name: string) =>
-    LIFECYCLE.test(name) || (/^(pre|post)/.test(name) && scripts.has(name.replace(/^(pre|post)/, "")));
   // Without the dashes npm would take a flag for its own. The others would pass them on.
   const dashes = packageManager === "npm" ? ["--"] : [];
   return [...scripts].flatMap(([name, command]) => {
-    if (isHook(name) || !canWrap(name, command)) return [];
+    if (isHook(name, [...scripts.keys()]) || !canWrap(name, command)) return [];
     return { name, description: command, argv: [packageManager, "run", name, ...dashes] };
   });
 }

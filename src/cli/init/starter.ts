@@ -28,12 +28,18 @@ const RESERVED =
 /** Such a script runs until it is stopped, so its output must not be held back until it ends. */
 const LONG_RUNNING = /(^|[:_-])(dev|start|serve|preview|watch|storybook)($|[:_-])/;
 
-export async function starterFor(project: ProjectFacts, specifier: string): Promise<Starter> {
+/** Those that the starter of a workspace has duties for. */
+export const WORKSPACE_SCRIPTS = ["build", "test", "lint", "dev"];
+
+export function moduleText(specifier: string, imports: string, body: string): string {
   const header = specifier.startsWith("jsr:")
     ? "// deno-lint-ignore-file no-import-prefix no-unversioned-import\n"
     : "";
-  const moduleOf = (imports: string, body: string) =>
-    `${header}import { ${imports} } from "${specifier}";\n\n${body}\n`;
+  return `${header}import { ${imports} } from "${specifier}";\n\n${body}\n`;
+}
+
+export async function starterFor(project: ProjectFacts, specifier: string): Promise<Starter> {
+  const moduleOf = (imports: string, body: string) => moduleText(specifier, imports, body);
   if (project.isWorkspace) {
     // A workspace may have no members yet. What else is wrong with it, its first run will say.
     const generated = await generatedFoldersIn(project.folder).catch(() => ({ results: [], scratch: [] }));
