@@ -1,9 +1,9 @@
 import { dirname, isWithin, join, realPath, relative, resolve, stat, upward } from "../core/path.ts";
 
-/** What package managers have installed, which the lock file stands for, and git's own files. */
-const INSTALLED = /(^|\/)(\.git|node_modules|\.pnpm-store|\.yarn|\.pnp\.[\w.]+)(\/|$)/;
+/** What package managers have installed, which the lock file stands for, and the files of git and of duty. */
+const INSTALLED = /(^|\/)(\.git|\.duty|node_modules|\.pnpm-store|\.yarn|\.pnp\.[\w.]+)(\/|$)/;
 /** Where tools remember their work, out of every glob's way. Installers have dot folders in `node_modules` too. */
-const CACHE = /^(.*?\/)??(\.duty|__pycache__|node_modules\/\.(?!(bin|pnpm|deno|bun|store)\/)[^/]+)(?=\/)/;
+const CACHE = /^(.*?\/)??(\.duty\/v\d+|__pycache__|node_modules\/\.(?!(bin|pnpm|deno|bun|store)\/)[^/]+)(?=\/)/;
 const MOST_FOLDERS = 50_000;
 
 /** Tells where in the project a path is, whatever links it goes through. */
