@@ -1,5 +1,5 @@
 /** The same as `version` in deno.json, which a test checks. */
-export const VERSION = "0.2.0";
+export const VERSION = "0.3.0";
 
 /** The package's name in this repository and its docs, which a release under another name answers to as well. */
 export const PLACEHOLDER_NAME = "@x/duty";
