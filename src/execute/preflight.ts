@@ -56,7 +56,7 @@ export async function preflight(
     if (fmt !== undefined) await reporter.prepare(fmt).catch((error) => rethrowAbout(task.name, error));
     if (task.duty.hasBareDescription && !/^\p{Lu}\p{Ll}/u.test(description!)) {
       const { warningOfDescription } = await import("../define/description_check.ts");
-      const warning = warningOfDescription(description!, JSON.stringify(task.duty.commands));
+      const warning = warningOfDescription(description!, task.duty.commands, task.folder);
       if (warning) reporter.noticeOnce(`warning: ${task.name}: ${warning}`);
     }
     if (task.confirm !== undefined && !skipIf && !yes) requireTerminal(task, reporter);

@@ -110,8 +110,18 @@ class ImportReader implements LexedImports {
     if (this.tokens[i].lead.includes(UNTRACKED)) return;
     if (this.#has(i, "new URL (")) return this.#load(i + 3);
     if (this.#has(i, "import . meta . resolve (")) return this.#load(i + 6);
+    if (this.#takesCode(i)) return void (this.runsStrings = true);
     const isInline = /^["'`](data|blob):/.test(this.tokens[i].value) || this.#has(i, "URL . createObjectURL");
     if (!isInline) this.#load(i);
+  }
+
+  /** Whether the call whose arguments begin at `i` has Node's `eval: true`, which makes the first of them code. */
+  #takesCode(i: number): boolean {
+    for (let depth = 1; depth > 0 && i < this.tokens.length; i++) {
+      if (this.#has(i, "eval : true")) return true;
+      depth += Number(this.#has(i, "(")) - Number(this.#has(i, ")"));
+    }
+    return false;
   }
 
   /** The first argument of a call that loads a module is at `i`. */

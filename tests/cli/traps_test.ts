@@ -36,6 +36,15 @@ scenario("duty warns of what was probably not meant", DUTIES, {
   "goes": { code: 3, stdout: ANY },
 }, { "go/.keep": "" });
 
+scenario(
+  "a script's text as the description of the duty that runs it is no mistake",
+  'export const a = duty("tsc -b", "npm run a");',
+  {
+    "--dry a": "npm run a\n",
+  },
+  { "package.json": '{"scripts": {"a": "tsc -b"}}' },
+);
+
 Deno.test("a description is taken for a command only if it plainly is one", () => {
   const commands = [
     "mkdir -p man",
@@ -55,7 +64,7 @@ Deno.test("a description is taken for a command only if it plainly is one", () =
     "cargo build",
     "docker images, pruned",
   ];
-  const isCommand = (text) => warningOfDescription(text, JSON.stringify([["cargo", "build", "-q"]])) !== undefined;
+  const isCommand = (text) => warningOfDescription(text, [["cargo", "build", "-q"]], "nowhere") !== undefined;
   assertEquals([...commands, ...prose].filter(isCommand), commands);
 });
 

@@ -57,6 +57,7 @@ Deno.test("modules are found however they are loaded", async () => {
       ["new Worker(/* untracked */ url);", ""],
       ["new Worker(`data:text/javascript,${code}`);", ""],
       ["new Worker(url);", "computed"],
+      ["new Worker(head + f(), { eval: true });", ""],
       ["new Worker(new URL(name, import.meta.url));", "computed"],
       ["await import (name);", "computed"],
       ["const require = createRequire(import.meta.url); require(name);", "computed"],
