@@ -51,6 +51,7 @@ const LISTS = [
   ["*/**", "!**/test/**", "!out/**"],
   ["!a/one", "a/*", "{c,d/e/f}"],
   ["a/**", "!a/two/**", "a/two/deep"],
+  ["a/.h*", "c"],
 ];
 
 for (const globs of LISTS) {

@@ -34,14 +34,20 @@ export function folderGlob(glob: string, { hasBraces = true } = {}): FolderGlob 
 /** Which wildcards match a link to a folder. */
 export type Links = "all" | "all but a leading **" | "none";
 
-/** The folders that `glob` matches, relative to `root`. Wildcards pass over dot folders and installed packages. */
+/**
+ * The folders that `glob` matches, relative to `root`. Wildcards pass over installed packages, and over dot folders
+ * unless the dot is written, as in `.*`.
+ */
 export function foldersMatching(root: string, glob: FolderGlob, links: Links = "all"): string[] {
   const names = glob.text.split("/");
   const firstWild = names.findIndex((name) => WILDCARD.test(name));
   if (firstWild < 0) return stat(resolve(root, glob.text))?.isDirectory ? [glob.text] : [];
   const isDeep = glob.text.includes("**");
   const followsLinks = links === "all" || (links !== "none" && names[0] !== "**");
-  const isSkipped = (name: string) => /^(\..*|node_modules|bower_components)$/s.test(name) && !names.includes(name);
+  const dotted = names.filter((name) => name.startsWith(".")).map((name) => folderGlob(name));
+  const isSkipped = (name: string) =>
+    /^(\..*|node_modules|bower_components)$/s.test(name) && !names.includes(name) &&
+    !dotted.some((part) => part.matches(name));
 
   const found: string[] = [];
   const visit = (path: string, depth: number) => {
