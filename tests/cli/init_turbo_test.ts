@@ -37,7 +37,11 @@ unixTest("--init gives the plans of the real turbo", async () => {
     dev: { dependsOn: ["^build"], persistent: true, cache: false },
   };
   await using project = await translated({ tasks }, {
-    "package.json": json({ ...ROOT, scripts: { lint: "true", setup: "true" } }),
+    "package.json": json({
+      ...ROOT,
+      workspaces: [".", "p/*"],
+      scripts: { build: "turbo build", lint: "true", setup: "true" },
+    }),
     ...member("core", "build codegen test:unit deploy"),
     ...member("bare", "codegen", "core"),
     ...member("ui", "build lint icons dev", "bare"),
@@ -92,7 +96,7 @@ unixTest("outputs that are there already are cached, and files that the build do
     fix: { outputs: ["src/**"] },
   };
   await using project = await translated({ pipeline, globalEnv: ["STAGE"], globalDependencies: ["shared/**"] }, {
-    ".gitignore": "dist/\n.next\n*.tsbuildinfo\nlog\n",
+    ".gitignore": "dist/\n*.tsbuildinfo\nlog\n",
     ...member("a", { build }),
     ...member("b", { build, fix: "echo fixed >> src/one" }),
     "p/a/src/one": "1",

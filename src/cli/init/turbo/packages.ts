@@ -39,9 +39,10 @@ export class TurboPackages {
     const names = memberNames(members ?? []);
     this.root = { id: ROOT, name: "", source: root, tasks: new Map() };
     this.members = (members ?? [])
-      .map((source, i) => ({ id: packageNameOf(source) ?? source.path, name: names[i], source, tasks: new Map() }))
-      .filter(({ source }) => source.folder !== root.folder);
-    this.#files = new Map(this.members.map(({ id, source }) => [id, readTurboJson(source, note)]));
+      .map((source, i) => ({ id: packageNameOf(source) ?? source.path, name: names[i], source, tasks: new Map() }));
+    const ownFileOf = (source: PackageFolder) =>
+      source.folder === root.folder ? undefined : readTurboJson(source, note);
+    this.#files = new Map(this.members.map(({ id, source }) => [id, ownFileOf(source)]));
     for (const [key, config] of json.tasks) {
       const [task, id] = key.split("#").reverse();
       if (id !== undefined && !this.#named(id)) note("no member has that name", key);

@@ -20,6 +20,8 @@ export interface TaskFiles {
 /** So many files of git's in an ignored folder, such as a `.gitkeep`, are taken to be written by hand. */
 const MOST_GUESTS = 3;
 const TOOL_CACHE = /^[^!{]*(tsbuildinfo(\.json)?|\.(eslint|prettier|stylelint)cache)$/;
+/** A list of outputs often names these where no member uses the tool, and so no `.gitignore` has them. */
+const TOOL_FOLDER = /(^|\/)(\.(astro|next|nuxt|output|svelte-kit|vercel)|storybook-static)\//;
 const PLAIN = /^[^*?[\]{}\\]+$/;
 const SHARED =
   "some of their outputs are shared with git or another task, so they are skipped but may never be restored";
@@ -68,7 +70,9 @@ export class RepositoryView {
   }
 
   #areIgnored(target: Target, globs: readonly string[]): boolean {
-    return samplesOf(target, globs).every((forms) => forms.some((path) => this.ignored.has(path)));
+    return samplesOf(target, globs).every((forms) =>
+      forms.some((path) => this.ignored.has(path) || TOOL_FOLDER.test(path))
+    );
   }
 
   /** The files that git does not ignore and `globs` match, from the task's folder. */

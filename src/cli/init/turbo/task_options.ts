@@ -9,10 +9,19 @@ import type { Note, TaskConfig } from "./turbo_json.ts";
 /** The source text of each option. */
 export type OptionTexts = Readonly<Record<string, string | false | undefined>>;
 
+const LONGEST_LIST = 100;
+
 export const quoted = (text: string): string => JSON.stringify(text);
 
-export function listText(items: readonly string[]): string {
-  return `[${items.map((item) => item === gitFiles ? "gitFiles" : quoted(item)).join(", ")}]`;
+export function indented(items: readonly string[]): string {
+  return items.map((item) => `  ${item.replaceAll("\n", "\n  ")},`).join("\n");
+}
+
+/** `code` comes first, as it is. */
+export function listText(items: readonly string[], code: readonly string[] = []): string {
+  const texts = [...code, ...items.map((item) => item === gitFiles ? "gitFiles" : quoted(item))];
+  const line = `[${texts.join(", ")}]`;
+  return line.length <= LONGEST_LIST ? line : `[\n${indented(texts)}\n]`;
 }
 
 export class TaskOptions {
@@ -20,7 +29,7 @@ export class TaskOptions {
   readonly scripted: ReadonlySet<string>;
   /** The members' tasks that do any work, be it only through others. The rest, such as `topo`, only shape turbo's hashes. */
   readonly useful: Set<string>;
-  /** The tasks that are named in another's `dependsOn`. */
+  /** All that any `dependsOn` names, as `task` or `pkg#task`. */
   readonly #named = new Set<string>();
 
   constructor(
@@ -36,7 +45,7 @@ export class TaskOptions {
       for (const target of targets) if (this.stepsOf(target).length > 0) this.useful.add(target.task);
     }
     for (const target of packages.targets) {
-      for (const item of configOf(target).dependsOn ?? []) this.#named.add(item.replace(/^\^|^.*#/, ""));
+      for (const item of configOf(target).dependsOn ?? []) this.#named.add(item.replace(/^\^/, ""));
     }
   }
 
@@ -58,10 +67,7 @@ export class TaskOptions {
   needsStandIn(target: Target): boolean {
     if (scriptOf(target) !== undefined) return false;
     const steps = this.stepsOf(target);
-    const isNamedInFull = this.packages.targets.some((it) =>
-      [configOf(it).dependsOn, configOf(it).with].flat().includes(`${target.owner.id}#${target.task}`)
-    );
-    if (isNamedInFull) return true;
+    if (this.#named.has(`${target.owner.id}#${target.task}`)) return true;
     return steps.length === 0 ? this.#named.has(target.task) : steps.join() !== `^${target.task}`;
   }
 
@@ -81,9 +87,7 @@ export class TaskOptions {
       inputs: listText(inputs),
       outputs: outputs && listText(outputs),
       clean: clean && quoted(clean),
-      inputEnv: env.length === 0
-        ? hasGlobalEnv && "inputEnv"
-        : listText(env).replace("[", hasGlobalEnv ? "[...inputEnv, " : "["),
+      inputEnv: env.length === 0 ? hasGlobalEnv && "inputEnv" : listText(env, hasGlobalEnv ? ["...inputEnv"] : []),
     };
   }
 

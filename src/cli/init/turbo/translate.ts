@@ -6,7 +6,7 @@ import { readPackageFolder } from "../../../workspace/manifests.ts";
 import type { ProjectFacts } from "../project_facts.ts";
 import { scriptOf, type Target, TurboPackages } from "./packages.ts";
 import { RepositoryView, translated } from "./task_files.ts";
-import { listText, type OptionTexts, quoted, TaskOptions } from "./task_options.ts";
+import { indented, listText, type OptionTexts, quoted, TaskOptions } from "./task_options.ts";
 import { type Note, readTurboJson } from "./turbo_json.ts";
 
 export interface Translation {
@@ -49,7 +49,7 @@ export async function translateTurbo(project: ProjectFacts): Promise<Translation
   );
   const code = withoutStrings(duties);
   const body = [
-    ...code.includes("inputEnv") && json.env.length > 0 ? [constant("inputEnv", json.env)] : [],
+    ...code.includes("inputEnv") && json.env.length > 0 ? [`const inputEnv = ${listText(json.env)};`] : [],
     ...code.includes("task(pkg") ? [STAND_IN] : [],
     duties,
   ].join("\n\n");
@@ -154,15 +154,6 @@ function objectText(options: OptionTexts, taken: number): string {
     .map(([key, text]) => key === text ? key : `${key}: ${text}`);
   const line = pairs.length > 0 ? `{ ${pairs.join(", ")} }` : "{}";
   return line.length + taken <= WIDTH ? line : `{\n${indented(pairs)}\n}`;
-}
-
-function constant(name: string, items: readonly string[]): string {
-  const line = `const ${name} = ${listText(items)};`;
-  return line.length <= WIDTH ? line : `const ${name} = [\n${indented(items.map(quoted))}\n];`;
-}
-
-function indented(items: readonly string[]): string {
-  return items.map((item) => `  ${item.replaceAll("\n", "\n  ")},`).join("\n");
 }
 
 function keyText(name: string): string {
