@@ -40,7 +40,7 @@ unixTest("--init gives the plans of the real turbo", async () => {
     "package.json": json({
       ...ROOT,
       workspaces: [".", "p/*"],
-      scripts: { build: "turbo build", lint: "true", setup: "true" },
+      scripts: { build: "true", lint: "true", setup: "true" },
     }),
     ...member("core", "build codegen test:unit deploy"),
     ...member("bare", "codegen", "core"),
@@ -58,7 +58,10 @@ unixTest("--init gives the plans of the real turbo", async () => {
     const { stdout } = await project.expect(["--graph=json", task], { stdout: ANY });
     assertEquals(dutyPlan(stdout, project.root), turboPlan(theirs.stdout), task);
   }));
-  assertStringIncludes(project.advice, 'no duty. Add one with pkg.script(NAME): "deploy", "lint", "storybook"');
+  assertStringIncludes(
+    project.advice,
+    'no duty. Add one with pkg.script(NAME): "deploy", "lint", "setup", "storybook"',
+  );
   assertOutcome(await project.spawn([DENO, "check", "-q", "-c", join(TESTED, "deno.json"), "dutyfile.ts"]).done, {});
 }, ["node", "npm"]);
 
@@ -133,6 +136,17 @@ unixTest("a tracked file among ignored outputs is left out of them", async () =>
   project.remove("p/a/dist/out");
   await project.expect("build", { stdout: /restored/ });
   assertEquals([project.read("p/a/dist/keep"), project.read("p/a/dist/out")], ["mine", "new\n"]);
+});
+
+unixTest("tests are cached though they write no coverage, and a member without any still builds", async () => {
+  const tasks = { build: { cache: false }, test: { dependsOn: ["build"], outputs: ["coverage/**"] } };
+  await using project = await translated({ tasks }, {
+    ".gitignore": "coverage",
+    ...member("a", "test"),
+    ...member("b", "build"),
+  });
+  await project.expect("test", { stdout: /^(✓ (a.test|b.build): true\n){2}$/ });
+  await project.expect("a.test", { stdout: /up to date/ });
 });
 
 unixTest("without a workspace, the tasks are the package's own", async () => {

@@ -63,10 +63,13 @@ export class RepositoryView {
     return { inputs, outputs: asChoices(outputs) };
   }
 
-  /** Its outputs, less what tools keep for themselves. Tasks often share such a file, or never write it. */
+  /** Its outputs, less tools' caches and coverage that is not asked for. Tasks often share those, or never write them. */
   #resultsOf(target: Target): string[] {
-    return listOf(target, "outputs", this.packages)
-      .filter((glob) => !TOOL_CACHE.test(glob) || !this.#areIgnored(target, [glob]));
+    const isByProduct = (glob: string) =>
+      TOOL_CACHE.test(glob) || (glob === "coverage" && !/cov|\b(c8|nyc)\b/.test(scriptOf(target) ?? ""));
+    return listOf(target, "outputs", this.packages).filter((glob) =>
+      !isByProduct(glob) || !this.#areIgnored(target, [glob])
+    );
   }
 
   #areIgnored(target: Target, globs: readonly string[]): boolean {
