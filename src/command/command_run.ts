@@ -109,6 +109,11 @@ export class CommandRun {
     return this.end(code);
   }
 
+  /** Ends what a command that has exited has left running. */
+  async endOrphans(): Promise<void> {
+    await this.#process?.stop({ signal: "SIGTERM" }).catch(ignore);
+  }
+
   type(keys: string): void {
     this.#input?.respond(keys);
   }

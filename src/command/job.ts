@@ -115,6 +115,7 @@ class RunningJob implements ServiceJob {
       return outcome;
     });
     if (commandRun.isStopped || (readiness && ended.signal.aborted)) {
+      await this.#endOrphans(await outcome);
       const error = this.#failToStart(await outcome);
       await reportIsOut(await outcome, origin);
       throw error;
@@ -124,6 +125,7 @@ class RunningJob implements ServiceJob {
       origin.supervisor.reporter.passed(options, this.command);
     }
     this.#concluded = outcome.then(async (end) => {
+      await this.#endOrphans(end);
       const error = this.#conclude(end);
       await reportIsOut(end, origin);
       return { result: end.result, error };
@@ -150,6 +152,11 @@ class RunningJob implements ServiceJob {
 
   async [Symbol.asyncDispose](): Promise<void> {
     await this.stop();
+  }
+
+  /** What a crashed server has started would keep its port. */
+  async #endOrphans({ stopReason, result }: CommandOutcome): Promise<void> {
+    if (this.origin.isService && !stopReason && result.failed) await this.#commandRun.endOrphans();
   }
 
   /** Even exit code 0 is a failure here, and `nofail` cannot give the duty the service that it waits for. */

@@ -4,12 +4,16 @@ import { variableKey } from "../core/variables.ts";
 import type { Reporter } from "../report/reporter.ts";
 
 /** Has the reporter hide the values of the variables that the option `secrets` names, duty's own and those of `env`. */
-export function hideSecrets({ secrets = [], env = {} }: RunOptions, reporter: Reporter): void {
+export function hideSecrets(
+  { secrets = [], env = {} }: RunOptions,
+  reporter: Reporter,
+  how?: { isWithheld: boolean },
+): void {
   if (secrets.length === 0) return;
   const patterns = secrets.map((name) => wildcard(variableKey(name)));
   for (const [name, value] of [...Object.entries(Deno.env.toObject()), ...Object.entries(env)]) {
     if (value !== undefined && patterns.some((pattern) => pattern.test(variableKey(name)))) {
-      reporter.hideSecret(String(value));
+      reporter.hideSecret(String(value), how);
     }
   }
 }

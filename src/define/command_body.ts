@@ -55,6 +55,6 @@ export function withWords(command: PlainCommand, words: readonly string[]): Prog
   const { text, isValue } = command.parts.at(-1)!;
   const operator = isValue ? undefined : /(?<!\\)[;&|<>(]$/.exec(text.trimEnd())?.[0];
   if (operator) throw new DutyError(`cannot add ${show(words[0])} to a command that ends in ${operator}`);
-  const trimmed = new Script([...command.parts.slice(0, -1), { text: isValue ? text : text.trimEnd(), isValue }]);
-  return sh`${trimmed} ${words}`;
+  const trimmed = [...command.parts.slice(0, -1), { text: isValue ? text : text.trimEnd(), isValue }];
+  return new Script([...trimmed, ...sh` ${words}`.parts]);
 }

@@ -166,6 +166,11 @@ export class Invocation implements RunServices {
     return new SlotLease(this.#slots, () => this.reporter.waitingForSlot(name, this.#jobs), priority);
   }
 
+  hasSucceeded(task: Task): boolean {
+    const outcome = this.journals.findLast((run) => run.task === task)?.last("ended")?.outcome;
+    return outcome !== undefined && outcome !== "failed" && outcome !== "cancelled";
+  }
+
   activity(): Disposable {
     this.#activity++;
     return { [Symbol.dispose]: () => void this.#activity++ };

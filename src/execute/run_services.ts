@@ -57,6 +57,7 @@ export interface RunServices {
     args: unknown,
     from: Omit<RunRequest, "failures"> & { signal: AbortSignal },
   ): Promise<FinishedRun>;
+  hasSucceeded(task: Task): boolean;
   /** Marks a stretch in which files may change. */
   activity(): Disposable;
   checkCache(run: PendingRun): Promise<Verdict>;

@@ -92,10 +92,11 @@ export class RunningServices {
 
   /** Stops one service and starts it again, and resolves when it is ready. What needs it goes on meanwhile. */
   async restart(task: Task): Promise<void> {
-    const service = this.#up.get(task);
+    const service = this.#latest.get(task);
     if (!service) return;
     this.#restarts++;
     await this.stop(task);
+    if (this.#losses.get(service.journal)?.signal.aborted) this.#losses.delete(service.journal);
     await service.startAgain().catch((error) => this.crashed(service.journal, error));
     this.#restarts--;
     this.#changed.resolve();

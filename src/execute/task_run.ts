@@ -10,6 +10,7 @@ import { Journal, type Outcome, type Relation, type Skip } from "../journal/jour
 import type { EffectiveSettings, Inherited } from "../plan/effective_settings.ts";
 import { type Node, startAll, type Task } from "../plan/task.ts";
 import { newTag } from "../process/marks.ts";
+import { Script } from "../shell/sh.ts";
 import type { FinishedRun, RunRequest, RunServices } from "./run_services.ts";
 import type { SlotLease } from "./slots.ts";
 
@@ -79,6 +80,7 @@ export class TaskRun implements FinishedRun {
   async #main(context: DutyContext): Promise<void> {
     const { task, journal, services, request } = this;
     if (task.isLeftOut) return await this.#standBy(context);
+    this.#checkEarlier();
     if (await this.#isToSkip(context)) return await this.#skip({ outcome: "skipped" }, context);
     if (task.confirm !== undefined) await services.confirm(task, request.failures.signal);
     await this.#steps("pre", context);
@@ -96,7 +98,20 @@ export class TaskRun implements FinishedRun {
       context.commands.log = begun?.log;
       if (task.duty.options.service) await this.#startService(context, lease);
       else this.returned = { value: await this.#body(context, lease) };
+      if (this.returned?.value instanceof Script && !request.needsValue) {
+        const advice = "it has returned a command, and not run it. Write ctx.run(sh`…`)";
+        services.shared.supervisor.reporter.warn(`warning: ${task.name}: ${advice}`);
+      }
     }, { needsSlot: task.body.kind !== "none" });
+  }
+
+  /** Under `--keep-going` it gets its turn even if a duty that it comes `after` has failed, or never ran for a failure. */
+  #checkEarlier(): void {
+    const [fault] = this.request.failures.faults;
+    const missed = fault && this.task.behind?.find((other) => !this.services.hasSucceeded(other));
+    if (!missed) return;
+    this.#errorsOfSteps.set(fault.error, missed.name);
+    throw fault.error;
   }
 
   /** Nothing runs, but the duties after it must learn whether it is up to date. */

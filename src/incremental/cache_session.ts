@@ -1,5 +1,6 @@
 import { activeDuty } from "../command/active_duty.ts";
 import type { Config } from "../context/context.ts";
+import { hideSecrets } from "../context/secrets.ts";
 import { reasonOf, Stopped } from "../core/error.ts";
 import { Semaphore } from "../core/semaphore.ts";
 import { ignore, sleep } from "../core/wait.ts";
@@ -30,6 +31,7 @@ export class CacheSession {
   readonly #unstored: { name: string; cause: string }[] = [];
   readonly #settings: Config["tasks"];
   #hasWarnedOfWriting = false;
+  #knowsAllSecrets = false;
   #sharing?: Promise<Sharing>;
 
   constructor(readonly setup: IncrementalSetup) {
@@ -69,6 +71,7 @@ export class CacheSession {
   }
 
   openLog({ name }: Task): RunLog {
+    this.#hideAllSecrets();
     return new RunLog(this.cache.state, name, (error) => this.#cannotWrite(error));
   }
 
@@ -100,6 +103,18 @@ export class CacheSession {
     const [first, ...others] = this.#unstored;
     const subject = others.length > 0 ? `and ${others.length} more are` : "is";
     if (first) this.reporter.aside(`hint: ${first.name} ${subject} not stored, because ${first.cause}`);
+  }
+
+  /** A log is kept and shared, so it must not hold the secret of a duty that is not in this run either. */
+  #hideAllSecrets(): void {
+    if (this.#knowsAllSecrets) return;
+    this.#knowsAllSecrets = true;
+    const { registry, configOf } = this.setup;
+    const declared = registry.namespaces.flatMap((namespace) => [
+      ...configOf(namespace).run.secrets ?? [],
+      ...namespace.entries.flatMap(({ duty }) => duty.defaults.secrets ?? []),
+    ]);
+    hideSecrets({ secrets: [...new Set(declared)] }, this.reporter, { isWithheld: true });
   }
 
   #cannotWrite(error: unknown): void {

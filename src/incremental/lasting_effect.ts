@@ -2,6 +2,9 @@ import type { Task } from "../plan/task.ts";
 
 const VERBS =
   /\b(install|bootstrap|setup|deploy|publish|release|push|upload|migrate|seed|apply|sync|restart|npm ci|pnpm i)\b/i;
+/** These make files or images, whether or not the duty declares any. */
+const MAKING_NAME = /\b(build|compile|bundle|gen|generate|codegen)\b/i;
+const MAKING_COMMAND = /\b(docker|podman|go|cargo|vite|next)\W+build\b|[ "](-o|--out-?(dir|file|put)?)[ ="]/i;
 
 /**
  * Whether a duty without outputs looks as if it changes something elsewhere. Then an earlier pass proves nothing, since
@@ -10,5 +13,7 @@ const VERBS =
 export function seemsToHaveLastingEffect({ name, body, inputs = [], pre }: Task): boolean {
   const checksNoFile = inputs.length === 0 && pre.length === 0;
   if (checksNoFile) return true;
-  return VERBS.test(name.split(".").at(-1)!) || (body.kind === "commands" && VERBS.test(JSON.stringify(body.data)));
+  const own = name.split(".").at(-1)!;
+  const commands = body.kind === "commands" ? JSON.stringify(body.data) : "";
+  return VERBS.test(own) || MAKING_NAME.test(own) || VERBS.test(commands) || MAKING_COMMAND.test(commands);
 }

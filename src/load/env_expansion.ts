@@ -12,6 +12,7 @@ const LONGEST_VALUE = 1 << 20;
 const MOST_STEPS = 100_000;
 const DEEPEST = 100;
 const REFERENCE = /\$(?:([A-Za-z_]\w*)|\{([A-Za-z_]\w*)(\}|:?-))/g;
+const UNSUPPORTED = /\$\{(?![A-Za-z_]\w*(\}|:?-))/;
 
 export class Expansion {
   readonly #byName: Map<string, Template[]>;
@@ -40,6 +41,11 @@ export class Expansion {
   }
 
   #expand(text: string, owner: string, depth: number): string {
+    if (UNSUPPORTED.test(text)) {
+      throw new DutyError(
+        `the variable ${owner} of an env file has a \${ that is neither \${NAME} nor \${NAME:-default}`,
+      );
+    }
     const pattern = new RegExp(REFERENCE);
     let [value, read] = ["", 0];
     for (let match; (match = pattern.exec(text));) {

@@ -22,8 +22,8 @@ export interface Key {
   readonly shape: is.Shape;
 }
 
-/** What is meant for a server must not become the name of a folder. */
-const SERVER_LIKE = /^\s*([\w+-]{2,}:|[\w-]+(\.[\w-]+)+([:/]|$))/;
+/** What is meant for a server, or for a shell to expand, must not become the name of a folder. */
+const SERVER_LIKE = /^\s*(\$|[\w+-]{2,}:|[\w-]+(\.[\w-]+)+([:/]|$))/;
 const CACHE_PLACE = is.shape(
   "an http or https URL, or a folder such as ../cache",
   (value) =>

@@ -36,7 +36,9 @@ export async function summaryOf(ending: Ending, flags: LineFlags, reporter: Repo
   const culprits = [...standings.keys()].filter((task) => failed.includes(task.name));
   for (const task of culprits) standings.set(task, "failed");
   const counted = [...standings].filter(([task, standing]) => isWork(task) || standing === "failed");
-  if (counted.length < 2) return undefined;
+  // A run whose work was all done, and whose services were then stopped, has nothing to add. Nor has a dry one.
+  const isOnlyStopped = code !== 0 && counted.every(([, it]) => !["failed", "cancelled", "not run"].includes(it));
+  if (counted.length < 2 || isOnlyStopped || journals.every(({ settings }) => settings.options.dry)) return undefined;
 
   const groups = Map.groupBy(counted, ([, standing]) => standing);
   const parts = Object.entries(WORDS).flatMap(([standing, words]) => {
@@ -45,7 +47,7 @@ export async function summaryOf(ending: Ending, flags: LineFlags, reporter: Repo
   });
   const saved = journals.reduce((sum, run) => sum + (run.last("skip")?.saved ?? 0), 0);
   const time = ` in ${duration(performance.now() / 1000)}${saved >= 0.05 ? `, ${duration(saved)} saved` : ""}`;
-  const again = code !== 0 && culprits.length <= MOST_NAMES && commandFor(culprits, flags);
+  const again = code !== 0 && culprits.length <= MOST_NAMES && commandFor(culprits, journals, flags);
   const advice = again ? `. Again: ${reporter.program} ${again}` : "";
   return `${code === 0 ? style.green("✓") : style.red("✗")} ${parts.join(", ")}${time}${advice}`;
 }

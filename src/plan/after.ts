@@ -17,7 +17,8 @@ export function applyAfter(roots: readonly Task[], names: Names): { order: Task[
   const lists = new Map<readonly Node[], Waits>();
 
   for (const late of tasks) {
-    for (const early of about(`${late.name}: after`, () => earlierThan(late, byDuty, names))) {
+    late.behind = about(`${late.name}: after`, () => earlierThan(late, byDuty, names));
+    for (const early of late.behind) {
       const [toLate, toEarly] = [leadingTo(late), leadingTo(early)];
       const leads = (node: Node, to: Set<Task>) => tasksIn([node]).some((it) => to.has(it));
       const look = (list: readonly Node[]) => {

@@ -26,6 +26,8 @@ export interface Task {
   isGroup?: boolean;
   /** Tasks of the same plan that it waits for, though it does not need them. */
   earlier?: readonly Task[];
+  /** The tasks of the plan that its option `after` names. */
+  behind?: readonly Task[];
   /** Set for a service that an earlier run of a watch has left up, if its steps are cut from the plan. */
   hasLostSteps?: boolean;
   /** Set where `--only` keeps it from running. */

@@ -8,6 +8,7 @@ const DUTIES = `export const man = duty("mkdir -p man", "true");
   export const serve = duty({ params: { host: "here", port: 80, force: false } },
     (_, args) => console.log(Object.values(args).join()));
   export const bare = duty({ params: { port: 80, quick: false } }, () => {});
+  export const idle = duty(() => sh\`exit 1\`);
   export const rust = duty({}, "exit 3");
   export const own = duty({ workdir: "go" }, "exit 3");
   export const go = duty({ workdir: "go", pre: [rust] }, "true");
@@ -27,6 +28,9 @@ scenario("duty warns of what was probably not meant", DUTIES, {
     "here,80,true\n",
     'serve: force is taken as true, though "flase" is neither a yes nor a no',
   ),
+  "idle": warned("", "idle: it has returned a command, and not run it. Write ctx.run(sh`…`)"),
+  "--events dutyfile.ts idle": refused(/--events would overwrite .*dutyfile.ts/),
+  "--events - idle": refused(/--events needs a file/),
   "serve force=off": "here,80,false\n",
   "go": {
     code: 3,

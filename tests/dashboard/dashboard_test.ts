@@ -77,6 +77,24 @@ onTerminal("a hidden service that crashes shows its last words", DUTIES, async (
   assertMatch(await endsCleanly(terminal, project, 5), /\[api\] a crash\n[^]*✗ 1 failed \(api\)/);
 }, { files });
 
+onTerminal(
+  "under --keep-going, a crash leaves no orphan, and r starts the service again",
+  DUTIES,
+  async (terminal, project) => {
+    project.write("server", `sleep 600 > /dev/null 2>&1 & echo $! >> $1.orphans\n${SERVER}`);
+    terminal.start(withModes("duty --keep-going dev"));
+    await terminal.shows(STATUS);
+    project.write("api", "a crash\n");
+    await terminal.shows(/1 api \(down\)/);
+    assertEquals(isAlive(project.read("api.orphans")), false);
+    terminal.type("1r");
+    await terminal.shows(/restarting api[^]*api ready[^]*\[1 api\]/);
+    terminal.type("q");
+    await endsCleanly(terminal, project, 5);
+  },
+  { files },
+);
+
 onTerminal("q during a restart leaves no process", DUTIES, async (terminal, project) => {
   terminal.start(withModes("duty dev"));
   await terminal.shows(STATUS);

@@ -39,6 +39,17 @@ unixTest("after orders duties that are in the run, and starts none", async () =>
   await project.expect("--graph seed migrate", { stdout: "migrate\nseed\n" });
 });
 
+unixTest("under --keep-going, a duty does not run after one that has failed", async () => {
+  await using project = new Project(`export const test = duty({}, "exit 3");
+    export const release = duty({ after: [test] }, () => log("release"));
+    export const lint = duty(() => log("lint"));
+    export const both = duty({ pre: [parallel(test, release)] });`);
+  for (const args of ["release test lint", "both lint"]) {
+    await project.expect(`--keep-going ${args}`, { code: 3, stdout: ANY, stderr: "duty: failed: test\n" });
+  }
+  assertEquals(project.log, ["lint", "lint"]);
+});
+
 unixTest("an order that cannot be is refused before anything runs", async () => {
   await using project = new Project(DUTIES);
   await project.expect("wrong", refused("seed is to come after migrate, but wrong has them the other way"));

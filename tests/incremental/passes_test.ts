@@ -5,6 +5,8 @@ import { Project, unixTest } from "../support/project.ts";
 const DUTIES = `const run = 'echo ran >> log; exit \${CODE:-0}; :';
   export const test = duty({ inputs: ["a"] }, run);
   export const deploy = duty({ inputs: ["a"] }, run);
+  export const build = duty({ inputs: ["a"] }, run);
+  export const app = duty({ inputs: ["a"] }, run + " cc -o app a");
   export const stamp = duty({ inputs: ["a"], restore: false }, run);`;
 
 /** For each step, whether the duty ran. */
@@ -30,7 +32,7 @@ unixTest("a failure withdraws the pass of its own inputs, and no other", async (
 });
 
 unixTest("a duty that changes something elsewhere runs again when its inputs come back", async () => {
-  for (const name of ["deploy", "stamp"]) {
+  for (const name of ["deploy", "build", "app", "stamp"]) {
     assertEquals(await runsOf(["1", name], ["1", name], ["2", name], ["1", name]), "1011");
   }
 });

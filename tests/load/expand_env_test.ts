@@ -21,11 +21,12 @@ Deno.test("an env file's references are expanded, and nothing else", () => {
       ["A='$B'\nB=1\nX=$A", "$B"],
       ["X=1\nX=${X}2", "12"],
       ["X=a$Y\nY=b$X", "ab"],
-      ["X=$(touch it) `id` $1 $ ${}", "$(touch it) `id` $1 $ ${}"],
+      ["X=$(touch it) `id` $1 $", "$(touch it) `id` $1 $"],
       ["REAL=file\nX=$REAL", "$real"],
     ]
   ) assertEquals(expanded(text, { REAL: "$real" }), value, text);
   assertThrows(() => expanded("X=${A:-b"), Error, "X of an env file has a ${ that is not closed");
+  for (const text of ["X=${A:?set it}", "X=${A"]) assertThrows(() => expanded(text), Error, "is neither ${NAME} nor");
   const bomb = Array.from({ length: 40 }, (_, i) => `A${i}=$A${i + 1}$A${i + 1}\n`).join("");
   assertThrows(() => expanded(`X=$A0\n${bomb}`), Error, "grows without end");
 });

@@ -8,6 +8,7 @@ const DUTIES = `export const cached = duty({ inputs: ["dutyfile.ts"] }, "sleep 0
   export const slow = duty({}, "touch started; ${gate("go")}");
   export const bad = duty({}, "${gate("started")}; exit 3");
   export const picky = duty({ params: { n: 1 } }, (ctx) => ctx.run("exit 4"));
+  export const giver = duty({ env: { A: "1" }, pre: [picky] });
   export const later = duty({}, "true");
   export const all = duty({ pre: [cached, parallel(slow, bad), later] });`;
 const CI = { CI: "true" };
@@ -46,7 +47,9 @@ scenario("the last line is for people: it is on stderr in CI, and in no pipe or 
     stdout: ANY,
     stderr: /^✗ 1 failed \(picky\), 1 ran in \S+ Again: duty picky\n$/,
   }],
+  ["--dry later cached", { env: CI, stdout: ANY }],
   // The bare name would run something else.
+  ["later giver", { env: CI, code: 4, stdout: ANY, stderr: RegExp(`1 ran in ${TIME}\n$`) }],
   ["later picky n=2", { env: CI, code: 4, stdout: ANY, stderr: RegExp(`1 ran in ${TIME}\n$`) }],
   ["--set run.echo=true later picky", { env: CI, code: 4, stdout: ANY, stderr: RegExp(`1 ran in ${TIME}\n$`) }],
 ]);

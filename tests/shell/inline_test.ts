@@ -22,6 +22,7 @@ scenario(
     export const nested = duty((ctx) => ctx.run(sh\`time \${inline\`true\`}\`));`,
   {
     page: lines("a  b", "   c", "  two spaces"),
+    "stops -- more": { code: 3, stdout: /echo two more\n {2}one\n$/ },
     stops: { code: 3, stdout: lines("✗ echo one … (3)", "  > echo one", "  (exit 3)", "  echo two", "  one") },
     nested: refused(/nested: inline`…` cannot be a part of sh`…`/),
   },

@@ -33,6 +33,15 @@ scenario("a log has what code and services print, and no secret", DUTIES, [
   ["--log plain", refused(/plain has no log: only a duty with inputs/)],
 ], { a: "" });
 
+scenario(
+  "a log lacks the secrets of duties that are not in the run",
+  `export const config = { envFile: ".env" };
+  export const publish = duty({ secrets: ["*_TOKEN"] }, "true");
+  export const test = duty({ inputs: [".env"] }, "cat .env");`,
+  [["-s test", ""], ["--log test", "MY_TOKEN=***\n"]],
+  { ".env": "MY_TOKEN=hunter22\n" },
+);
+
 unixTest("a log is bounded, and keeps its end", async () => {
   await using project = new Project(DUTIES, { a: "" });
   await project.expect("-s big");

@@ -1,6 +1,7 @@
 import type { OutputTail } from "../../command/supervisor.ts";
 import { DutyError, reasonOf } from "../../core/error.ts";
 import { VERSION } from "../../core/meta.ts";
+import { stat } from "../../core/path.ts";
 import { addOwnOutput } from "../../core/own_output.ts";
 import { isPlainObject } from "../../core/shape.ts";
 import type { Task } from "../../plan/task.ts";
@@ -14,6 +15,8 @@ const MOST_CHARACTERS = 16_384;
 const MOST_LEVELS = 20;
 const REPORTED = Symbol("reported");
 
+const SOURCE = /\.([cm]?[jt]sx?|md|toml|ya?ml)$|[\\/](package|deno|duty|tsconfig)\.jsonc?$|[\\/]\.env[^\\/]*$/;
+
 type Untimed<Event = DutyEvent> = Event extends unknown ? Omit<Event, "time"> : never;
 
 /** `--events`. Each line is written at once, so a reader can follow the file, and a kill loses nothing. */
@@ -26,6 +29,8 @@ export class EventFile {
 
   /** The runs of a watch `append` to the file that the watch has emptied. */
   constructor(readonly path: string, { append }: { append: boolean }) {
+    if (/[\\/]-$/.test(path)) throw new DutyError("--events needs a file. For a stream, name /dev/stderr");
+    if (SOURCE.test(path) && stat(path)) throw new DutyError(`--events would overwrite ${path}. Name another file`);
     try {
       this.#file = Deno.openSync(path, { create: true, append: true });
       if (!append && this.#file.statSync().isFile) Deno.truncateSync(path);
