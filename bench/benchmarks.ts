@@ -4,7 +4,7 @@ import { bareCheck } from "./bare_workspace.ts";
 import { cacheVariables, startCacheServer, startSlowProxy } from "./cache_server.ts";
 import { COMMITS, throughHistory } from "./history.ts";
 import type { Contender, Figures } from "./measure.ts";
-import { withLargeLock } from "./pnpm_workspace.ts";
+import { withAllCached } from "./pnpm_workspace.ts";
 import { RELEASE, ROOT } from "./setting.ts";
 import { capture, commands, duties, EMPTY_RUNTIME, from, inFirstRelease, nothingToDo, ONE_LINE } from "./work.ts";
 import { inDenseGraph, inWorkspace } from "./npm_workspace.ts";
@@ -120,9 +120,9 @@ export const BENCHMARKS: Record<string, Benchmark> = {
   lock: {
     rounds: 21,
     contenders: async () => ({
-      duty: await withLargeLock("duty", "nothing"),
-      turbo: await withLargeLock("turbo", "nothing"),
-      "vp run": await withLargeLock("vp run", "nothing"),
+      duty: await withAllCached("duty", "nothing"),
+      turbo: await withAllCached("turbo", "nothing"),
+      "vp run": await withAllCached("vp run", "nothing"),
     }),
     targets: (ms) => [["duty / turbo", ms("duty") / ms("turbo"), "at most", 1.4]],
   },
@@ -164,7 +164,7 @@ export const BENCHMARKS: Record<string, Benchmark> = {
     async contenders(stack) {
       const url = await startCacheServer(stack);
       const clone = async (tool: "duty" | "turbo", url: string) => {
-        const contender = await withLargeLock(tool, "clone");
+        const contender = await withAllCached(tool, "clone");
         return { ...contender, env: { ...contender.env, ...cacheVariables(url) } };
       };
       const slow = startSlowProxy(stack, url, DELAY_MS);

@@ -91,14 +91,15 @@ export async function commit(place: Place): Promise<void> {
   for (const args of [["add", "-A"], ["commit", "-qm", "Change"]]) await run(["git", ...args], place);
 }
 
-/** The same with a large lock file, where no script may run: all is up to date, or else a fresh clone's is shared. */
-export async function withLargeLock(tool: Tool, work: "nothing" | "clone"): Promise<Contender> {
+/** The same where no script may run: all is up to date, beside a large lock file, or else a fresh clone's is shared. */
+export async function withAllCached(tool: Tool, work: "nothing" | "clone"): Promise<Contender> {
   const base = await inPnpmWorkspace(tool, ["build"]);
   const state = [".duty", ".turbo", ...Array.from({ length: COUNT }, (_, i) => `packages/m${i}/dist`)];
   return {
     ...base,
     async setUp(place) {
       await base.setUp!(place);
+      if (work === "clone") return;
       await addLargeLock(place);
       await commit(place);
     },

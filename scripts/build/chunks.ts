@@ -12,7 +12,7 @@ const ON_DEMAND: Record<string, RegExp[]> = {
     /\/src\/runtime\//,
     /\/src\/workspace\/git\/(git|unignored)\.ts$/,
     /\/choose\/related\.ts$/,
-    /\/src\/(load\/config_limits|plan\/recipe|report\/duration)\.ts$/,
+    /\/src\/(load\/(config_limits|yaml)|plan\/recipe|report\/duration)\.ts$/,
   ],
   files: [/\/src\/files\//],
   cache: [/\/src\/store\/(?!shar)/, /\/src\/incremental\/(?!shar)/],

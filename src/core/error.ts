@@ -92,11 +92,15 @@ export function about<T>(subject: string, action: () => T): T {
   }
 }
 
-/** What `action` returns, or `undefined` if it throws. */
+/** What `action` returns, or `undefined` if it throws. Nobody sees that error, and its stack would cost more than a stat. */
 export function attempt<T>(action: () => T): T | undefined {
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
   try {
     return action();
   } catch {
     return undefined;
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
   }
 }

@@ -1,4 +1,5 @@
 // The folder `.duty/`. docs/contributing/formats.md describes its format.
+import { attempt } from "../core/error.ts";
 import { resolve } from "../core/path.ts";
 import { inspect } from "../files/file_info.ts";
 import type { FileView } from "../files/file_view.ts";
@@ -113,11 +114,7 @@ export function onDisk(bytes: number): number {
 
 /** A file's text, which is empty if it cannot be read. */
 export function readOrEmpty(path: string): string {
-  try {
-    return Deno.readTextFileSync(path);
-  } catch {
-    return "";
-  }
+  return attempt(() => Deno.readTextFileSync(path)) ?? "";
 }
 
 /** An object in this version's format, or nothing. */
@@ -130,8 +127,7 @@ export function parseState(text: string): Record<string, unknown> | undefined {
   }
 }
 
+/** It may be gone already, or out of reach. */
 export function discard(path: string): void {
-  try {
-    Deno.removeSync(path, { recursive: true });
-  } catch { /* It is gone already, or out of reach. */ }
+  attempt(() => Deno.removeSync(path, { recursive: true }));
 }
