@@ -83,7 +83,7 @@ export interface DutyOptions<P extends Params = Params, Own = unknown> extends R
   inputEnv?: readonly string[];
   /**
    * Declares that all the outputs are this duty's: they are deleted before it runs, and a restore may replace them.
-   * `"own"` deletes only those that a run of it has written, also over a file that was there before.
+   * `"own"` deletes only those that a run of it has created, and also stores those that it has rewritten.
    */
   clean?: boolean | "own";
   /** `false` lets it be skipped, but never stores or restores its outputs. */

@@ -5,6 +5,7 @@ import { hashText } from "../files/hash.ts";
 import { calledBy, doubtAbout, hasFailed } from "../journal/conclusions.ts";
 import { SECRETS } from "../report/secrets.ts";
 import { deleteOutputs } from "../store/clean.ts";
+import { isAdopted } from "../store/ownership.ts";
 import type { Success } from "../store/record.ts";
 import type { RunLog } from "../store/run_log.ts";
 import { StoredResult } from "../store/stored_result.ts";
@@ -106,9 +107,11 @@ export class Recorder implements Recording {
   async #clean(): Promise<void> {
     const { session: { cache, describer }, run: { journal: { task } }, how: { check } } = this;
     cache.view.reset();
-    const only = task.duty.options.clean === "own"
-      ? (await check?.outputsNow().catch(ignore))?.own ?? new Set()
-      : undefined;
+    const created = async () => {
+      const own = (await check?.outputsNow().catch(ignore))?.own ?? [];
+      return new Map([...own].filter(([, mark]) => !isAdopted(mark)));
+    };
+    const only = task.duty.options.clean === "own" ? await created() : undefined;
     deleteOutputs(cache.root, globsOf(task, "outputs"), describer.preciousTo(task), only);
   }
 

@@ -16,18 +16,29 @@ export interface OutputsSeen {
   readonly own: Own;
 }
 
+/** In place of a writer's mark: a file that was there before a run rewrote it. It may be stored, and nothing more. */
+export const ADOPTED = "adopted";
+/** The same, once a later run has changed its content too. A restore may then replace it. */
+export const REBUILT = "rebuilt";
+
+/** Whether an own file with this mark may have been written by hand, and so is never deleted. */
+export function isAdopted(mark: string | undefined): mark is typeof ADOPTED | typeof REBUILT {
+  return mark === ADOPTED || mark === REBUILT;
+}
+
 export function stillOwn(last: LastRun | undefined, now: Snapshot): Own {
   if (!last || now.items.length === 0) return new Map();
   const then = contentsByPath(last.outputs.items);
   const present = contentsByPath(now.items);
-  const own = new Map([...last.own()].filter(([path]) => present.has(path) && present.get(path) === then.get(path)));
+  const marks = last.own();
+  const own = new Map([...marks].filter(([path]) => present.has(path) && present.get(path) === then.get(path)));
   const { writer = "", contents = {} } = last.placing ?? {};
   for (const [path, content] of Object.entries(contents)) {
     const found = present.get(path);
     // A kill may come before a mode is set, or between the making of a file and its one write.
     const isPlaced = found !== undefined && typeof content === "string" && kindOf(found) === kindOf(content) &&
       (kindOf(found) === "folder" || withoutMode(found) === withoutMode(content) || digestOf(found) === hashText(""));
-    if (isPlaced) own.set(path, writer);
+    if (isPlaced) own.set(path, isAdopted(marks.get(path)) ? REBUILT : writer);
   }
   return own;
 }
@@ -37,7 +48,7 @@ export interface RunFacts {
   readonly writer: string;
   /** A file that is older than this has been moved or linked into the outputs, and may be the only copy. */
   readonly startTime: number;
-  /** Whether a file that was there before becomes the duty's own once the run has rewritten it. */
+  /** Whether a file that was there before is adopted once the run has rewritten it. */
   readonly adopts?: boolean;
   /** Whether another duty may have written a path meanwhile. */
   isContested(path: string): boolean;
@@ -56,6 +67,11 @@ export function judgeOutputs(before: OutputsSeen, after: OutputsSeen, run: RunFa
     if (then && !run.adopts && !before.own.has(path)) return "was there before, or was changed by someone else";
     return isOlderThan(run.startTime, then, now) ? "was moved or linked there" : undefined;
   };
+  const markOf = ([path, content]: Item) => {
+    const [was, mark] = [earlier.get(path), before.own.get(path)];
+    if (was === undefined || (mark !== undefined && !isAdopted(mark))) return run.writer;
+    return mark && withoutMode(was) !== withoutMode(content) ? REBUILT : mark ?? ADOPTED;
+  };
   // A folder that was there before does no harm, as long as the run has filled it.
   const parents = new Set(after.snapshot.items.map(([path]) => parentsOf(path).at(-1)));
   const isFilledFolder = ([path, content]: Item) => kindOf(content) === "folder" && parents.has(path);
@@ -65,7 +81,7 @@ export function judgeOutputs(before: OutputsSeen, after: OutputsSeen, run: RunFa
   for (const item of after.snapshot.items) {
     const [path] = item;
     const problem = problemOf(item);
-    if (problem === undefined) own.set(path, run.writer);
+    if (problem === undefined) own.set(path, markOf(item));
     else if (!isFilledFolder(item)) flaw ??= { path, problem };
     if (problem === NOT_WRITTEN && before.own.has(path)) own.set(path, before.own.get(path)!);
   }

@@ -5,7 +5,7 @@ import { inspect, stampOf } from "../files/file_info.ts";
 import { hashBytes, hashFile } from "../files/hash.ts";
 import { byPath, contentsByPath, digestOf, type Item, kindOf, modeOf, targetOf, withoutUmask } from "../files/items.ts";
 import { type Flaw, parentsOf, staysInside, SymlinkCheck } from "./output_paths.ts";
-import type { OutputsSeen } from "./ownership.ts";
+import { ADOPTED, isAdopted, type OutputsSeen } from "./ownership.ts";
 import type { Own } from "./record.ts";
 import { discard } from "./state.ts";
 import type { Copy, StoredResult } from "./stored_result.ts";
@@ -57,7 +57,9 @@ export class Restore implements Disposable {
     if (held) return { path: held[0], problem: "holds something that is not an output" };
     const kept = this.#toRemove.find(([path]) => !this.#mayRemove(path))?.[0];
     if (kept === undefined) return undefined;
-    return { path: kept, problem: this.current.own.has(kept) ? "comes from other arguments" : "is not its own" };
+    const mark = this.current.own.get(kept);
+    if (isAdopted(mark)) return { path: kept, problem: "was there before" };
+    return { path: kept, problem: mark === undefined ? "is not its own" : "comes from other arguments" };
   }
 
   get toPlace(): readonly Item[] {
@@ -92,7 +94,7 @@ export class Restore implements Disposable {
     const placed = new Set(this.#toPlace.map(([path]) => path));
     const items = [...stayed.filter(([path]) => !placed.has(path)), ...this.#toPlace];
     const own = items.filter(([path]) => placed.has(path) || this.#isOwn(path));
-    return { items: items.sort(byPath), own: new Map(own.map(([path]) => [path, this.writer])) };
+    return { items: items.sort(byPath), own: new Map(own.map(([path]) => [path, this.#markOf(path)])) };
   }
 
   [Symbol.dispose](): void {
@@ -111,12 +113,19 @@ export class Restore implements Disposable {
     return this.rules.clean || this.current.own.has(path);
   }
 
+  #markOf(path: string): string {
+    const mark = this.current.own.get(path);
+    return isAdopted(mark) ? mark : this.writer;
+  }
+
   /** What a run with other arguments has added, such as another target's build, is not this one's to delete. */
   #mayRemove(path: string): boolean {
     const target = join(this.#folder, path);
     if (!staysInside(relative(this.cache.root, target), 0) || this.rules.isPrecious(target)) return false;
-    if (this.rules.clean || this.#wanted.has(path)) return this.#isOwn(path);
-    return this.current.own.get(path) === this.writer;
+    if (this.rules.clean) return true;
+    const [mark, wanted] = [this.current.own.get(path), this.#wanted.get(path)];
+    if (wanted === undefined || mark === undefined) return mark === this.writer;
+    return !isAdopted(mark) || (mark !== ADOPTED && kindOf(wanted) === kindOf(this.#present.get(path)!));
   }
 
   /** Whether it is a folder in the place of a file, or inside such a one, with an entry that the globs do not match. */

@@ -113,7 +113,7 @@ unixTest("outputs that are there already are cached, and files that the build do
   await project.expect("a.build", { stdout: /mkdir/ });
   project.remove("p/a/src/two");
   await project.expect("a.build", { stdout: /restored/ });
-  await project.setUp("mv p/a/src/one p/a/src/three");
+  await project.setUp("mv p/a/src/one p/a/src/three; rm p/a/dist/one");
   await project.expect("a.build", { stdout: /mkdir/ });
   await project.expect("a.build", { stdout: /up to date/ });
   assertEquals([...Deno.readDirSync(project.path("p/a/dist"))].map(({ name }) => name), ["three"]);

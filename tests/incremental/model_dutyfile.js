@@ -40,10 +40,11 @@ function writing(name, options, make) {
   });
 }
 
-export const gen = writing("gen", { inputs: ["src/a"], outputs: ["gen"] }, () => ({
-  "gen/types": `types ${read("src/a")}`,
-  ...read("src/a") === "2" && { "gen/more/extra": "extra" },
-}));
+/** It also touches what the user has put there. */
+export const gen = writing("gen", { inputs: ["src/a"], outputs: ["gen"], clean: "own" }, async () => {
+  for (const path of ["gen/mine0", "gen/mine1"]) await Deno.utime(path, new Date(), new Date()).catch(() => {});
+  return { "gen/types": `types ${read("src/a")}`, ...read("src/a") === "2" && { "gen/more/extra": "extra" } };
+});
 
 export const js = writing(
   "js",

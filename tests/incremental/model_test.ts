@@ -119,7 +119,8 @@ class Model {
     // Leftovers may stay where there is no `clean`, and must never come back.
     const surplus = this.#filesIn("gen", "dist", "out").filter((path) => !before.has(path));
     if (expected.has("site/p0")) surplus.push(...this.#filesIn("site"));
-    assertEquals(surplus.filter((path) => !expected.has(path)), []);
+    // What `gen` has touched is part of its stored result.
+    assertEquals(surplus.filter((path) => !expected.has(path) && !path.startsWith("gen/mine")), []);
   }
 
   async kill() {

@@ -387,3 +387,42 @@ Deno.test("a duty may delete .duty while it runs", async () => {
   await project.expect("go", { env: { HOOK: "Deno.removeSync('.duty', { recursive: true })" } });
   await project.expect("go", FRESH);
 });
+
+unixTest('clean: "own" never loses a file that was there before, however a run rewrites it', async () => {
+  const edits = ["touch dist/*", "sed s/x/y/ dist/mine > tmp; mv tmp dist/mine", "cat src/a >> dist/mine"];
+  await Promise.all(edits.map(async (edit) => {
+    await using project = new Project(
+      `export const go = duty({ inputs: ["src"], outputs: ["dist"], clean: "own" }, "cp src/* dist; ${edit}");`,
+      { "src/a": "1", "dist/a": "old" },
+    );
+    const build = async (text, stdout, mine) => {
+      project.write("src/a", text);
+      await project.expect("go", { stdout, stderr: ANY });
+      assertEquals([project.read("dist/a"), project.read("dist/mine").slice(0, 6)], [text, mine], edit);
+    };
+    project.write("dist/mine", "first\n");
+    await build("1", /cp/, "first\n");
+    project.write("src/b");
+    await build("2", /cp/, "first\n");
+    project.remove("src/b");
+    await build("1", /restored/, "first\n");
+    assertEquals(project.exists("dist/b"), false);
+    await build("3", /cp/, "first\n");
+    project.write("dist/mine", "second");
+    await build("4", /cp/, "second");
+    await build("1", /cp/, "second");
+  }));
+});
+
+unixTest('under clean: "own", a restore does not delete a file that a run has only rewritten', async () => {
+  await using project = new Project(
+    `export const go = duty({ inputs: ["a"], outputs: ["dist"], clean: "own" },
+      "mkdir -p dist; touch dist/a; for file in dist/*; do cat a >> $file; done");`,
+  );
+  for (const text of ["1", "2", "3", "1"]) {
+    project.write("a", text);
+    if (text === "2") project.write("dist/mine", "mine");
+    await project.expect("go", { stdout: /mkdir/ });
+  }
+  assertEquals(project.read("dist/mine"), "mine231");
+});
