@@ -80,7 +80,7 @@ async function restored(
   } else {
     try {
       const obstacle = await putInPlace(check, stored);
-      const remark = obstacle && `is not restored, because ${check.describeWithAdvice(obstacle)}`;
+      const remark = obstacle && `is not restored, because ${await check.describeWithAdvice(obstacle)}`;
       if (remark) return { kind: "missed", remarks: [remark], isBlocked: true };
     } catch (error) {
       return missed(`is not restored, because ${reasonOf(error)}`);

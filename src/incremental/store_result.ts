@@ -73,7 +73,7 @@ export async function storeResult(
     check.recordAttempt(after.snapshot, own);
     return objection ?? { kind: "failed" };
   }
-  const result: RunResult = success.isUnrestorable ? { kind: "stamped" } : storability(check, after, flaw);
+  const result: RunResult = success.isUnrestorable ? { kind: "stamped" } : await storability(check, after, flaw);
   check.recordSuccess(success, own, {
     isBuiltHere: true,
     unstored: result.kind === "unstored" ? result.cause : undefined,
@@ -112,12 +112,12 @@ async function objectionTo(
   return isOverrun ? { kind: "disturbed", cause: "another run was replacing its outputs" } : undefined;
 }
 
-function storability(check: UpToDateCheck, { snapshot, files }: OutputsSeen, flaw: Flaw | undefined): RunResult {
+async function storability(check: UpToDateCheck, { snapshot, files }: OutputsSeen, flaw?: Flaw): Promise<RunResult> {
   const { cache, description: { outputs } } = check;
   if (outputs.isEmpty) return { kind: "passed" };
   const unfit = misplaced(cache.root, outputs, snapshot.items);
   if (unfit) return { kind: "unstored", cause: check.describe(unfit) };
-  if (flaw) return { kind: "unstored", cause: check.describeWithAdvice(flaw), isMendable: check.hasAdvice };
+  if (flaw) return { kind: "unstored", cause: await check.describeWithAdvice(flaw), isMendable: check.hasAdvice };
   const bytes = sizeOf(files);
   return bytes > cache.state.limit ? { kind: "oversized", bytes } : { kind: "stored" };
 }

@@ -13,6 +13,7 @@ import { DutyRecord, type LastRun, type Own, type Success } from "../store/recor
 import { StoredResult } from "../store/stored_result.ts";
 import type { Outcome } from "./outcomes.ts";
 import { Snapshot } from "../files/snapshot.ts";
+import { gitList } from "../workspace/git/git.ts";
 
 /** One incremental duty's files and facts as they are now, set against its last run. */
 export class UpToDateCheck {
@@ -91,9 +92,14 @@ export class UpToDateCheck {
   }
 
   /** The same, with the way out, unless `clean` is set already or would be refused. */
-  describeWithAdvice(flaw: Flaw): string {
-    const advice = ". If all the outputs are this duty's, delete them once, or set clean: true";
-    return this.describe(flaw) + (this.hasAdvice ? advice : "");
+  async describeWithAdvice(flaw: Flaw): Promise<string> {
+    if (!this.hasAdvice) return this.describe(flaw);
+    const asked = ["ls-files", "-z", "--", `:(literal)${flaw.path}`];
+    const tracked = await gitList(this.description.outputs.folder, asked).catch(() => []);
+    const advice = tracked.length > 0
+      ? 'git tracks it. If it is written by hand, exclude it from the outputs with "!"'
+      : "If all the outputs are this duty's, delete them once, or set clean: true";
+    return `${this.describe(flaw)}. ${advice}`;
   }
 
   /** Whether deleting the outputs could mend a flaw in them. */

@@ -426,3 +426,12 @@ unixTest('under clean: "own", a restore does not delete a file that a run has on
   }
   assertEquals(project.read("dist/mine"), "mine231");
 });
+
+unixTest("nobody is advised to delete a file that git tracks", async () => {
+  await using project = copying("", { "dist/mine": "" });
+  await project.setUp("git init -q; git add dist");
+  await project.expect("--why go", {
+    stdout: /dist\/mine was not written by this run. git tracks it.*"!"\n/,
+    stderr: ANY,
+  });
+}, ["git"]);
