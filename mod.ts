@@ -17,7 +17,7 @@ import { main } from "./src/cli/main.ts";
 export { duty } from "./src/duty.ts";
 export type { BoundDuty, Duty, DutyOptions, FromArguments, ParallelSteps, Step } from "./src/define/duty_types.ts";
 export { parallel } from "./src/define/definition.ts";
-export { gitFiles } from "./src/core/git_files.ts";
+export { gitFiles, rootFiles } from "./src/core/git_files.ts";
 export { param } from "./src/define/param.ts";
 export type * from "./src/define/param_types.ts";
 export { type Collection, collection, type CollectionOptions } from "./src/define/collection.ts";

@@ -8,3 +8,14 @@
  * ```
  */
 export const gitFiles = "<gitFiles>";
+
+/**
+ * Among a workspace's `inputs`, their default: the files directly in its folder that git does not ignore.
+ *
+ * ```ts
+ * import { rootFiles, workspace } from "@x/duty";
+ *
+ * export default workspace((pkg) => ({ build: pkg.script("build") }), { inputs: [rootFiles, "config"] });
+ * ```
+ */
+export const rootFiles = "<rootFiles>";

@@ -40,7 +40,7 @@ export interface WorkspaceOptions {
   dependsOn?: Readonly<Record<string, readonly string[]>>;
   /**
    * Globs of the files that every member depends on. By default they are the files directly in the workspace's folder
-   * that git does not ignore, less Markdown and the dutyfile.
+   * that git does not ignore, less Markdown and the dutyfile. In a list, `rootFiles` stands for those.
    */
   inputs?: readonly string[];
   /** With `"whole"`, any change to pnpm's lock file counts for every member, and not just for those that it reaches. */

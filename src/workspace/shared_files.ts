@@ -1,5 +1,6 @@
 import { Globs } from "../files/globs.ts";
 import { walk } from "../files/walk.ts";
+import { rootFiles } from "../core/git_files.ts";
 import { entriesOf, fromFileUrl, relative, resolve } from "../core/path.ts";
 import type { WorkspaceLoading } from "../define/collection.ts";
 import { unignoredFiles } from "./git/unignored.ts";
@@ -11,7 +12,8 @@ const MARKDOWN = /\.(md|mdx|markdown)$/i;
 
 /** The files that every member depends on. Paths are relative to the project. */
 export class SharedFiles {
-  /** Nothing where the default holds, which exclusions alone only narrow. */
+  /** Exclusions alone only narrow the default. */
+  readonly #hasDefault: boolean;
   readonly #globs?: Globs;
   readonly #unexcluded: Globs;
   readonly #dutyfile?: string;
@@ -23,9 +25,11 @@ export class SharedFiles {
     inputs: readonly string[] | undefined,
     private readonly loading: WorkspaceLoading,
   ) {
-    const isDefault = !inputs || (inputs.length > 0 && inputs.every((glob) => glob.startsWith("!")));
-    this.#globs = isDefault ? undefined : new Globs(inputs, { skipsNodeModules: true });
-    this.#unexcluded = new Globs([".", ...inputs ?? []]);
+    const globs = inputs?.filter((glob) => glob !== rootFiles) ?? [];
+    const addsFiles = globs.some((glob) => !glob.startsWith("!"));
+    this.#hasDefault = !inputs || inputs.includes(rootFiles) || (globs.length > 0 && !addsFiles);
+    this.#globs = addsFiles ? new Globs(globs, { skipsNodeModules: true }) : undefined;
+    this.#unexcluded = new Globs([".", ...globs]);
     this.#dutyfile = loading.source.startsWith("file:") ? fromFileUrl(loading.source) : undefined;
   }
 
@@ -35,15 +39,16 @@ export class SharedFiles {
     const inside = relative(this.root.folder, file);
     const isAtTop = !inside.includes("/") && this.#unexcluded.matches(inside);
     if (isAtTop && (isEnvFile(inside) || isLockFile(inside))) return true;
-    if (this.#globs) return this.#globs.matches(inside) && !takesOwnOutput(file);
-    return isAtTop && !MARKDOWN.test(inside) && !isLitter(inside) && file !== this.#dutyfile && !takesOwnOutput(file);
+    const isByDefault = isAtTop && !MARKDOWN.test(inside) && !isLitter(inside) && file !== this.#dutyfile;
+    return ((this.#hasDefault && isByDefault) || !!this.#globs?.matches(inside)) && !takesOwnOutput(file);
   }
 
   async list(): Promise<string[]> {
     const { folder } = this.root;
     const found = this.#globs && [...walk(folder, this.#globs, true)].filter(([, info]) => !info.isDirectory);
     const always = [...envFilesIn(folder), ...entriesOf(folder).map(({ name }) => name).filter(isLockFile)];
-    const names = new Set([...found?.map(([path]) => path) ?? await this.#unignoredAtTop(), ...always]);
+    const byDefault = this.#hasDefault ? await this.#unignoredAtTop() : [];
+    const names = new Set([...found?.map(([path]) => path) ?? [], ...byDefault, ...always]);
     const paths = [...names].sort().map((name) => relative(this.loading.project, resolve(folder, name)));
     return paths.filter((path) => this.includes(path));
   }

@@ -30,7 +30,7 @@ unixTest("--init gives the plans of the real turbo", async () => {
     build: { dependsOn: ["^build", "codegen"], outputs: ["dist/**"] },
     "@x/tool#build": { dependsOn: ["//#setup"] },
     "test:unit": { dependsOn: ["build", "@x/tool#build"] },
-    lint: { dependsOn: ["^topo", "^build"] },
+    lint: { dependsOn: ["^topo", "^build", "^lint"] },
     "//#lint": {},
     "//#setup": { cache: false },
     "@x/app#deploy": { dependsOn: ["test:unit", "@x/bare#build"], cache: false },
@@ -50,7 +50,7 @@ unixTest("--init gives the plans of the real turbo", async () => {
     "p/ui/turbo.jsonc": `// Its own.\n${
       json({ extends: ["//"], tasks: { build: { dependsOn: ["$TURBO_EXTENDS$", "icons"] }, icons: {} } })
     }`,
-    "p/tool/turbo.json": json({ extends: ["//"], tasks: { lint: { extends: false } } }),
+    "p/tool/turbo.json": json({ extends: ["//"], tasks: { lint: { extends: false }, codegen: { extends: false } } }),
   });
   await Promise.all(["build", "test:unit", "lint", "deploy", "dev", "icons"].map(async (task) => {
     const theirs = await project.spawn(["node", turbo, "run", task, "--dry=json"], { env: TURBO_ENV }).done;
@@ -60,7 +60,7 @@ unixTest("--init gives the plans of the real turbo", async () => {
   }));
   assertStringIncludes(
     project.advice,
-    'no duty. Add one with pkg.script(NAME): "deploy", "lint", "setup", "storybook"',
+    'no duty. Add one with pkg.script(NAME): "codegen", "deploy", "lint", "setup", "storybook"',
   );
   assertOutcome(await project.spawn([DENO, "check", "-q", "-c", join(TESTED, "deno.json"), "dutyfile.ts"]).done, {});
 }, ["node", "npm"]);
@@ -86,10 +86,11 @@ Deno.test("a plain turbo.json gives a plain dutyfile", async () => {
   ...pkg.name === "b" && {
     dev: pkg.script("dev", { pre: ["a.dev"], service: true }),
   },
-}));
+}), { inputs: [rootFiles, "fixtures"] });
 `,
   );
-  assertMatch(project.advice, /Not carried over.*\n {2}ui: /);
+  assertMatch(project.advice, /Not carried over.*\n {2}ui: .*\n {2}strict envMode: .* inputEnv/);
+  assert(!project.advice.includes("there already"));
 });
 
 unixTest("outputs that are there already are cached, and files that the build does not write stay", async () => {
@@ -118,20 +119,57 @@ unixTest("outputs that are there already are cached, and files that the build do
   await project.expect("a.build", { stdout: /up to date/ });
   assertEquals([...Deno.readDirSync(project.path("p/a/dist"))].map(({ name }) => name), ["three"]);
   for (const name of ["MODE", "STAGE"]) await project.expect("a.build", { env: { [name]: "1" }, stdout: /mkdir/ });
-  project.write("shared/file", "changed");
-  await project.expect("a.build", { stdout: /mkdir/ });
+  for (const path of ["shared/file", ".browserslistrc"]) {
+    project.write(path, "changed");
+    await project.expect("a.build", { stdout: /mkdir/ });
+  }
+  project.write("README.md", "changed");
+  await project.expect("a.build", { stdout: /up to date/ });
 
   for (const _ of [1, 2]) await project.expect("--force b.build fix", { stdout: ANY, stderr: ANY });
   assertEquals([project.read("p/b/dist/by-hand"), project.read("p/b/src/one")], ["mine", "1fixed\nfixed\n"]);
 });
 
+unixTest("--affected sees the root's tasks, other members' tasks and files outside a member", async () => {
+  const tasks = {
+    build: { dependsOn: ["^build"] },
+    test: {},
+    "@x/a#build": { inputs: ["$TURBO_DEFAULT$", "$TURBO_ROOT$/shared/**"] },
+    "@x/b#build": { dependsOn: ["^build", "//#gen", "//#wide"] },
+    "//#gen": { inputs: ["spec/**"] },
+    "//#wide": {},
+    "@x/e2e#test": { dependsOn: ["@x/a#build"] },
+    "@x/low#test": { dependsOn: ["@x/b#build"] },
+  };
+  const files = ["shared/x", "spec/x", "p/a/x", "p/b/x", "other/x"];
+  await using project = await translated({ tasks }, {
+    "package.json": json({ ...ROOT, scripts: { gen: "true", wide: "true" } }),
+    ...member("a", "build test"),
+    ...member("b", "build test", "low"),
+    ...member("e2e", "test"),
+    ...member("low", "build test"),
+    ...Object.fromEntries(files.map((path) => [path, ""])),
+  });
+  assertStringIncludes(project.advice, "//#wide: --affected does not see");
+  await project.setUp("git init -q; git add .; git -c user.name=a -c user.email=a@example.com commit -qm first");
+  const all = "a b e2e low";
+  for (const [i, expected] of [all, all, "a e2e", all, ""].entries()) {
+    project.write(files[i], "changed");
+    const { stdout } = await project.expect("--affected=HEAD --force test", { stdout: ANY, stderr: ANY });
+    assertEquals([...stdout.matchAll(/(\w+)\.test/g)].map(([, name]) => name).sort().join(" "), expected, files[i]);
+    project.write(files[i], "");
+  }
+}, ["git", "npm"]);
+
 unixTest("a tracked file among ignored outputs is left out of them", async () => {
-  await using project = await translated({ tasks: { build: { outputs: ["dist/**"] } } }, {
+  await using project = await translated({ envMode: "loose", tasks: { build: { outputs: ["dist/**"] } } }, {
     ".gitignore": "**/dist/*\n!**/dist/keep\n",
     ...member("a", { build: "echo new > dist/out" }),
     "p/a/dist/keep": "mine",
     "p/a/dist/out": "old",
   });
+  assertStringIncludes(project.advice, "there already, such as p/a/dist/out.");
+  assert(!project.advice.includes("envMode"));
   await project.expect("build", { stdout: /echo/ });
   project.remove("p/a/dist/out");
   await project.expect("build", { stdout: /restored/ });

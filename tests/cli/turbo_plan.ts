@@ -17,7 +17,10 @@ export function turboPlan(json: string) {
     new Map(
       JSON.parse(json).tasks.map(({ taskId, task, directory, command, dependencies }) => [
         taskId,
-        { label: command === "<NONEXISTENT>" ? undefined : `${directory || "."} ${task}`, pre: dependencies },
+        {
+          label: ["<NONEXISTENT>", "<OPT OUT>"].includes(command) ? undefined : `${directory || "."} ${task}`,
+          pre: dependencies,
+        },
       ]),
     ),
   );

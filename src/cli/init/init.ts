@@ -10,6 +10,8 @@ import { moduleText, starterFor, WORKSPACE_SCRIPTS } from "./starter.ts";
 import { translateTurbo, type Translation } from "./turbo/translate.ts";
 
 const LEFT_OUT = "These got no duty, since they are hooks, may run duty, or have the name of a Deno task:";
+const LEFTOVERS = "duty deletes none of them, and a leftover keeps a result from being stored. " +
+  "Delete them once, less any that you wrote by hand.";
 const NO_DUTY = "These scripts of members got no duty. Add one with pkg.script(NAME):";
 
 /** Writes a starter dutyfile that suits the project, never over another, and returns what to tell the user. */
@@ -58,6 +60,7 @@ async function gapsOf(project: ProjectFacts, turbo?: Translation): Promise<strin
     names.length > 0 ? [`${lead} ${names.map((name) => show(name)).join(", ")}`] : [];
   return [
     ...turbo?.notes.length ? [["Not carried over as it was:", ...turbo.notes].join("\n  ")] : [],
+    ...turbo?.oldOutput ? [`Some outputs are there already, such as ${turbo.oldOutput}. ${LEFTOVERS}`] : [],
     ...listed(NO_DUTY, ofMembers),
     ...listed(LEFT_OUT, ofRoot),
   ];

@@ -16,6 +16,8 @@ export interface TurboPackage {
   readonly name: string;
   readonly source: PackageFolder;
   readonly tasks: Map<string, TaskConfig>;
+  /** The tasks that `extends: false` takes from it. */
+  readonly dropped: Set<string>;
 }
 
 /** A task of one package. */
@@ -37,9 +39,15 @@ export class TurboPackages {
   /** Without a workspace there are no `members`, and every task is the root's. */
   constructor(readonly json: TurboJson, root: PackageFolder, members: PackageFolder[] | undefined, note: Note) {
     const names = memberNames(members ?? []);
-    this.root = { id: ROOT, name: "", source: root, tasks: new Map() };
+    this.root = { id: ROOT, name: "", source: root, tasks: new Map(), dropped: new Set() };
     this.members = (members ?? [])
-      .map((source, i) => ({ id: packageNameOf(source) ?? source.path, name: names[i], source, tasks: new Map() }));
+      .map((source, i) => ({
+        id: packageNameOf(source) ?? source.path,
+        name: names[i],
+        source,
+        tasks: new Map(),
+        dropped: new Set(),
+      }));
     const ownFileOf = (source: PackageFolder) =>
       source.folder === root.folder ? undefined : readTurboJson(source, note);
     this.#files = new Map(this.members.map(({ id, source }) => [id, ownFileOf(source)]));
@@ -49,7 +57,7 @@ export class TurboPackages {
       const owners = id === undefined ? members ? this.members : [this.root] : [this.#named(id) ?? []].flat();
       for (const owner of owners) if (id !== undefined || !owner.tasks.has(task)) owner.tasks.set(task, config);
     }
-    for (const member of this.members) for (const file of this.#chainOf(member.id, [])) applyTo(member.tasks, file);
+    for (const member of this.members) for (const file of this.#chainOf(member.id, [])) applyTo(member, file);
     this.#defineReached();
     for (const { owner, task } of this.targets) checkForCycle(owner.tasks, [task]);
   }
@@ -60,10 +68,9 @@ export class TurboPackages {
 
   /** What an item of `dependsOn` or `with` stands for. For `^task` that is more than it need be: every member's. */
   reachedBy(item: string, from: TurboPackage): Target[] {
-    if (item.startsWith("^")) return this.members.map((owner) => ({ owner, task: item.slice(1) }));
-    const [task, id] = item.split("#").reverse();
-    const owner = id === undefined ? from : this.#named(id);
-    return owner ? [{ owner, task }] : [];
+    const [task, id] = item.replace(/^\^/, "").split("#").reverse();
+    const owners = item.startsWith("^") ? this.members : id === undefined ? [from] : [this.#named(id) ?? []].flat();
+    return owners.filter(({ dropped }) => !dropped.has(task)).map((owner) => ({ owner, task }));
   }
 
   #named(name: string): TurboPackage | undefined {
@@ -113,7 +120,7 @@ function checkForCycle(tasks: ReadonlyMap<string, TaskConfig>, path: readonly st
   }
 }
 
-function applyTo(tasks: Map<string, TaskConfig>, json: TurboJson): void {
+function applyTo({ tasks, dropped }: TurboPackage, json: TurboJson): void {
   for (const [task, { extends: inherits = true, ...own }] of json.tasks) {
     if (task.includes("#")) throw new DutyError(`${json.file}: ${show(task)}: only the root's file may name a member`);
     const base = inherits ? tasks.get(task) : undefined;
@@ -121,6 +128,7 @@ function applyTo(tasks: Map<string, TaskConfig>, json: TurboJson): void {
       .map((key) => [key, own[key]!.flatMap((item) => item === INHERITED ? base?.[key] ?? [] : item)]);
     const origins = { ...base?.origins, ...own.origins };
     const isDropped = !inherits && Object.keys(own).every((key) => key === "origins");
+    dropped[isDropped ? "add" : "delete"](task);
     if (isDropped) tasks.delete(task);
     else tasks.set(task, { ...base, ...own, ...Object.fromEntries(lists), origins });
   }

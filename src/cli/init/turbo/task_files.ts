@@ -5,6 +5,7 @@ import { FolderGlobs } from "../../../files/folder_globs.ts";
 import { expandBraces } from "../../../files/glob_pattern.ts";
 import { Globs } from "../../../files/globs.ts";
 import { commonPath } from "../../../files/overlap.ts";
+import { walk } from "../../../files/walk.ts";
 import { type RepositoryFiles, withRepositoryFiles } from "../../../workspace/git/unignored.ts";
 import { entryPointsOf } from "../../../workspace/graph/entry_points.ts";
 import { pathIn } from "../../../workspace/paths.ts";
@@ -63,6 +64,20 @@ export class RepositoryView {
     return { inputs, outputs: asChoices(outputs) };
   }
 
+  isOutput(globs: FolderGlobs): boolean {
+    return this.claims.some(({ outputs }) => commonPath(globs, outputs));
+  }
+
+  /** One of the outputs that are there already and that git ignores, from the root. */
+  findOldOutput(): string | undefined {
+    const sources = new Set(this.files);
+    for (const { owner, outputs } of this.claims) {
+      const paths = [...walk(outputs.folder, outputs.globs, false)].filter(([, info]) => !info.isDirectory);
+      const old = paths.map(([path]) => pathIn(owner.source.path, path)).find((path) => !sources.has(path));
+      if (old) return old;
+    }
+  }
+
   /** Its outputs, less tools' caches and coverage that is not asked for. Tasks often share those, or never write them. */
   #resultsOf(target: Target): string[] {
     const isByProduct = (glob: string) =>
@@ -112,7 +127,11 @@ export function translated(globs: readonly string[], toRoot = ""): string[] {
   return [...new Set(all)].sort((a, b) => rank(a) - rank(b));
 }
 
-function listOf({ owner, task }: Target, key: "inputs" | "outputs" | "dotEnv", { root }: TurboPackages): string[] {
+export function listOf(
+  { owner, task }: Target,
+  key: "inputs" | "outputs" | "dotEnv",
+  { root }: TurboPackages,
+): string[] {
   const up = relative(owner.source.folder, root.source.folder);
   return translated(owner.tasks.get(task)![key] ?? [], up && `${up}/`);
 }
@@ -137,10 +156,10 @@ function globsIn({ owner }: Target, globs: readonly string[]): FolderGlobs {
   return new FolderGlobs(owner.source.folder, new Globs(globs));
 }
 
-function isOutside(path: string): boolean {
+export function isOutside(path: string): boolean {
   return /^\/|(^|\/)\.\.(\/|$)/.test(path);
 }
 
-function excludes(glob: string): boolean {
+export function excludes(glob: string): boolean {
   return glob.startsWith("!");
 }

@@ -1,5 +1,5 @@
 // One task of one package as the options of a duty.
-import { gitFiles } from "../../../core/git_files.ts";
+import { gitFiles, rootFiles } from "../../../core/git_files.ts";
 import { kebab } from "../../../core/names.ts";
 import { tableIn } from "../../../workspace/manifests.ts";
 import { scriptOf, type Target, type TurboPackage, type TurboPackages } from "./packages.ts";
@@ -10,6 +10,7 @@ import type { Note, TaskConfig } from "./turbo_json.ts";
 export type OptionTexts = Readonly<Record<string, string | false | undefined>>;
 
 const LONGEST_LIST = 100;
+const CONSTANTS = new Map([[gitFiles, "gitFiles"], [rootFiles, "rootFiles"]]);
 
 export const quoted = (text: string): string => JSON.stringify(text);
 
@@ -19,7 +20,7 @@ export function indented(items: readonly string[]): string {
 
 /** `code` comes first, as it is. */
 export function listText(items: readonly string[], code: readonly string[] = []): string {
-  const texts = [...code, ...items.map((item) => item === gitFiles ? "gitFiles" : quoted(item))];
+  const texts = [...code, ...items.map((item) => CONSTANTS.get(item) ?? quoted(item))];
   const line = `[${texts.join(", ")}]`;
   return line.length <= LONGEST_LIST ? line : `[\n${indented(texts)}\n]`;
 }

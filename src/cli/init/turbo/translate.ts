@@ -1,9 +1,11 @@
 // A turbo.json, with those of the members, as the text of a dutyfile.
 import { DutyError } from "../../../core/error.ts";
+import { rootFiles } from "../../../core/git_files.ts";
 import { kebab } from "../../../core/names.ts";
 import { discoverMembers } from "../../../workspace/managers/discover.ts";
 import { readPackageFolder } from "../../../workspace/manifests.ts";
 import type { ProjectFacts } from "../project_facts.ts";
+import { outsideUses } from "./outside_uses.ts";
 import { scriptOf, type Target, TurboPackages } from "./packages.ts";
 import { RepositoryView, translated } from "./task_files.ts";
 import { indented, listText, type OptionTexts, quoted, TaskOptions } from "./task_options.ts";
@@ -16,12 +18,14 @@ export interface Translation {
   readonly body: string;
   /** What was not carried over, a line each. */
   readonly notes: readonly string[];
+  /** One of the outputs that are there already. */
+  readonly oldOutput?: string;
   /** For each member's folder, the scripts that have a duty. */
   readonly scripts: ReadonlyMap<string, readonly string[]>;
 }
 
 const WIDTH = 120;
-const ROOT_SETTINGS = "*.{json,jsonc,yaml,yml,js,cjs,mjs,config.ts}";
+const ALL_VARIABLES = "duty passes every variable to a script, so add all that change its result to inputEnv";
 const STAND_IN = `// A member without the script still runs what the duty depends on.
 const task = (pkg: Package, name: string, options: DutyOptions = {}) =>
   pkg.script(name, options) ?? duty({ pre: options.pre ?? [], hidden: true });`;
@@ -34,6 +38,7 @@ export async function translateTurbo(project: ProjectFacts): Promise<Translation
   const json = readTurboJson(root, note);
   if (json?.extends && project.isWorkspace) throw new DutyError(`${json.file}: extends is for a member's file only`);
   if (!json || json.extends) return undefined;
+  if (!json.isLoose) note(ALL_VARIABLES, "strict envMode");
   const members = project.isWorkspace ? await discoverMembers(root, root.folder) : undefined;
   const packages = new TurboPackages(json, root, members, note);
   const view = await RepositoryView.of(packages, note);
@@ -42,7 +47,7 @@ export async function translateTurbo(project: ProjectFacts): Promise<Translation
   for (const task of json.tasks.keys()) {
     if (members && !task.includes("#") && !options.useful.has(task)) note("no member has such a script", task);
   }
-  const workspace = members ? workspaceText(packages, options, sharedInputs(json.inputs, view.files)) : "";
+  const workspace = members ? workspaceText(packages, options, workspaceOptions(packages, view, note)) : "";
   if (!members && json.inputs.length > 0) note("add those files to each duty's inputs", "globalDependencies");
   const duties = [...rootTexts(packages, options, project.packageManager, note), workspace].filter(Boolean).join(
     "\n\n",
@@ -56,9 +61,11 @@ export async function translateTurbo(project: ProjectFacts): Promise<Translation
   const uses = (name: string) => new RegExp(String.raw`\b${name.replace("type ", "")}\b`).test(withoutStrings(body));
   return {
     source: json.file,
-    imports: ["duty", "type DutyOptions", "gitFiles", "type Package", "parallel", "workspace"].filter(uses).join(", "),
+    imports: ["duty", "type DutyOptions", "gitFiles", "type Package", "parallel", "rootFiles", "workspace"].filter(uses)
+      .join(", "),
     body,
     notes: [...notes].map(([why, what]) => `${[...what].join(", ")}: ${why}.`),
+    oldOutput: view.findOldOutput(),
     scripts: new Map(packages.members.map(({ source, tasks }) => [source.folder, [...tasks.keys()]])),
   };
 }
@@ -70,7 +77,7 @@ function checkNames(tasks: Iterable<string>, file: string): void {
 }
 
 /** What most members have comes first, and then the members that differ. */
-function workspaceText(packages: TurboPackages, options: TaskOptions, inputs?: readonly string[]): string {
+function workspaceText(packages: TurboPackages, options: TaskOptions, settings: OptionTexts): string {
   const common: string[] = [];
   const special = new Map<string, string[]>();
   const order = [...packages.json.tasks.keys()].map((key) => key.replace(/^.*#/, ""));
@@ -101,7 +108,7 @@ function workspaceText(packages: TurboPackages, options: TaskOptions, inputs?: r
     }
   }
   const blocks = [...special].map(([test, entries]) => `...${test} && {\n${indented(entries)}\n}`);
-  const rest = inputs ? `, { inputs: ${listText(inputs)} }` : "";
+  const rest = Object.values(settings).some(Boolean) ? `, ${objectText(settings, 8)}` : "";
   return `// Each member gets the duties for which it has a script. "^build" is the build of its dependencies.
 export default workspace((pkg) => ({\n${indented([...common, ...blocks])}\n})${rest});`;
 }
@@ -135,12 +142,19 @@ function rootTexts(packages: TurboPackages, options: TaskOptions, manager: strin
   });
 }
 
+function workspaceOptions(packages: TurboPackages, view: RepositoryView, note: Note): OptionTexts {
+  const uses = outsideUses(packages, view, note);
+  const inputs = sharedInputs([...packages.json.inputs, ...uses.inputs], view.files);
+  const dependsOn = Object.fromEntries([...uses.dependsOn].map(([name, others]) => [keyText(name), listText(others)]));
+  return { inputs: inputs && listText(inputs), dependsOn: uses.dependsOn.size > 0 && objectText(dependsOn, 16) };
+}
+
 /** Nothing where the default covers them: the files in the root, and env files. */
 function sharedInputs(globs: readonly string[], files: readonly string[]): string[] | undefined {
   const isCovered = (glob: string) =>
     /^(\*\*\/)?\.env[^/]*$/.test(glob) || (files.includes(glob) && !/\/|\.md$/.test(glob));
   const all = translated(globs);
-  return all.every(isCovered) ? undefined : [ROOT_SETTINGS, ...all];
+  return all.every(isCovered) ? undefined : [rootFiles, ...all];
 }
 
 function callText(start: string, options: OptionTexts): string {

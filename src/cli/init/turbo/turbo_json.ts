@@ -26,6 +26,8 @@ export interface TurboJson {
   readonly extends?: readonly string[];
   readonly env: readonly string[];
   readonly inputs: readonly string[];
+  /** Whether turbo passes every variable to a script. */
+  readonly isLoose: boolean;
 }
 
 /** Collects what is not carried over: `what` has no equal for the reason `why`. */
@@ -52,15 +54,14 @@ const TOP = {
       .map((key) => [key, is.STRINGS]),
   ),
   $schema: is.STRING,
+  envMode: is.STRING,
 };
-const GLOBAL = { inputs: is.STRINGS, env: is.STRINGS, passThroughEnv: is.STRINGS };
+const GLOBAL = { inputs: is.STRINGS, env: is.STRINGS, passThroughEnv: is.STRINGS, envMode: is.STRING };
 
-const ALL_VARIABLES = "a script gets every variable, and only those in inputEnv count";
 const QUIET = "duty shows what a script prints when it fails, and --log DUTY shows the rest";
 const REASONS = new Map([
   ["remoteCache", "duty's shared cache has settings of its own"],
   ["concurrency", "pass --jobs"],
-  ...["envMode", "passThroughEnv", "globalPassThroughEnv"].map((key) => [key, ALL_VARIABLES] as const),
 ]);
 
 export function readTurboJson({ folder, path, entries }: PackageFolder, note: Note): TurboJson | undefined {
@@ -88,6 +89,7 @@ export function readTurboJson({ folder, path, entries }: PackageFolder, note: No
       extends: top.extends as string[] | undefined,
       env: listed(top.globalEnv, global.env, variablesAmong(dependencies)),
       inputs: dependencies.filter((it) => !isVariable(it)),
+      isLoose: (top.envMode ?? global.envMode) === "loose",
     };
   });
 }
@@ -109,7 +111,7 @@ function checked(table: object, shapes: Readonly<Record<string, is.Shape>>, pref
     else if (suggestion(key, known)) {
       throw new DutyError(`${prefix ? `${prefix.slice(0, -1)}: ` : ""}${unknown("key", key, known)}`);
     }
-    if (REASONS.has(key) || !known.includes(key)) note(REASONS.get(key) ?? "duty has no such setting", key);
+    if (!known.includes(key)) note(REASONS.get(key) ?? "duty has no such setting", key);
   }
   return Object.fromEntries(entries.filter(([key]) => Object.hasOwn(shapes, key)));
 }
