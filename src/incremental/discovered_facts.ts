@@ -12,7 +12,7 @@ import { calledBy } from "../journal/conclusions.ts";
 import type { Journal } from "../journal/journal.ts";
 import type { Task } from "../plan/task.ts";
 import { impliedInputsOf, inputEnvOf, isInPackage } from "./js_tools/implied_inputs.ts";
-import { digestOfInstall, noteOfUnlockedInstall } from "./js_tools/installed_packages.ts";
+import { digestOfInstall, notesOfUnlockedInstall } from "./js_tools/installed_packages.ts";
 import type { InputSources } from "./input_sources.ts";
 import type { MemberFiles } from "./member_files.ts";
 import type { Outcome, Outcomes } from "./outcomes.ts";
@@ -55,8 +55,7 @@ export class DiscoveredFacts {
     }
     const namesProject = value?.includes(JSON.stringify(this.cache.root).slice(1, -1));
     if (namesProject) discovered.push(await this.#fact("the project's folder", { kind: "project" }));
-    const note = isInPackage(run.task) && noteOfUnlockedInstall(run.task.folder, this.cache.root);
-    if (note) {
+    for (const note of isInPackage(run.task) ? notesOfUnlockedInstall(run.task.folder, this.cache.root) : []) {
       const probe: Probe = { kind: "install", note: relative(this.cache.root, note) };
       discovered.push(await this.#fact("the installed packages", probe));
     }

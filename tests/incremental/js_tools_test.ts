@@ -46,6 +46,79 @@ unixTest("a run between a pull and its install does not stand for one after it",
   await project.expect("build", SKIPPED);
 });
 
+const pnpmLock = (packages) =>
+  `lockfileVersion: '9.0'\n\nimporters:\n\n  .:\n    dependencies:\n      b:\n        version: link:b\n\n  b:
+    dependencies:\n      '@s/ms':\n        version: 2.0.0(x@1.0.0)
+    optionalDependencies:\n      mac:\n        version: 1.0.0\n\npackages:\n${packages}`;
+const npmLock = (ms, more = {}) => JSON.stringify({ packages: { "node_modules/ms": ms, ...more } });
+const [V1, V2] = [{ version: "1.0.0" }, { version: "2.0.0" }];
+const [PNPM_NOTE, NPM_NOTE] = ["node_modules/.pnpm/lock.yaml", "node_modules/.package-lock.json"];
+const [PNPM_MS, MS] = ["b/node_modules/@s/ms/package.json", "node_modules/ms/package.json"];
+const FOR_ANY = { "node_modules/any": { optional: true } };
+/** The files of a full install, and how each partial one differs. */
+const INSTALLS = {
+  pnpm: [{
+    "pnpm-lock.yaml": pnpmLock("  ms@2.0.0: {}\n").replaceAll("\n", "\r\n"),
+    [PNPM_NOTE]: pnpmLock("  ms@2.0.0: {}\n"),
+    "node_modules/b/package.json": "{}",
+    [PNPM_MS]: JSON.stringify(V2),
+  }, [{ [PNPM_NOTE]: pnpmLock("  ms@1.0.0: {}\n") }, { [PNPM_MS]: JSON.stringify(V1) }, { [PNPM_MS]: null }]],
+  npm: [{
+    "package-lock.json": npmLock(V2, { ...FOR_ANY, "node_modules/aix": { optional: true, os: ["aix"] } }),
+    [NPM_NOTE]: npmLock(V2, FOR_ANY),
+    [MS]: JSON.stringify(V2),
+  }, [
+    { [NPM_NOTE]: npmLock(V1, FOR_ANY) },
+    { [NPM_NOTE]: npmLock(undefined, FOR_ANY) },
+    { [NPM_NOTE]: npmLock(V2) },
+    { [MS]: JSON.stringify(V1) },
+  ]],
+  Yarn: [
+    {
+      "package.json": '{"devDependencies": {"ms": "2"}}',
+      "yarn.lock": "",
+      "node_modules/.yarn-integrity": "",
+      [MS]: "{}",
+    },
+    [{ [MS]: null }],
+  ],
+};
+for (const [manager, [full, partials]] of Object.entries(INSTALLS)) {
+  unixTest(`a run after a partial install of ${manager} does not stand for one after a full install`, async () => {
+    await using project = inPackage();
+    const install = (files) => {
+      for (const [path, text] of Object.entries({ ...full, ...files })) {
+        project.write(path, text ?? "");
+        if (text === null) project.remove(path);
+      }
+    };
+    for (const [i, partial] of partials.entries()) {
+      project.write("src/a", `${i}`);
+      install(partial);
+      await project.expect("build", RAN);
+      await project.expect("build", SKIPPED);
+      install({});
+      await project.expect("--why build", because("the installed packages changed"));
+    }
+    project.remove("node_modules");
+    await project.expect("build", SKIPPED);
+  });
+}
+
+unixTest("a duty that runs a package manager depends on its settings", async () => {
+  await using project = new Project(
+    `export const gen = duty({ inputs: ["src"] }, ": pnpm run gen");
+    export const other = duty({ inputs: ["src"] }, ": tsc");`,
+    { "package.json": "{}", "src/a": "" },
+  );
+  await project.expect("gen other", RAN);
+  for (const file of ["pnpm-workspace.yaml", ".npmrc"]) {
+    project.write(file, "");
+    await project.expect("--why gen", because(`what its tools read changed: ${file} was added`));
+  }
+  await project.expect("other", SKIPPED);
+});
+
 unixTest("without a lock file, the installed packages count", async () => {
   const note = "node_modules/.package-lock.json";
   await using project = inPackage({ [note]: "old" });

@@ -3,6 +3,8 @@ import { MANIFEST_NAMES } from "../../core/meta.ts";
 import { dirname, join, relative, stat } from "../../core/path.ts";
 import type { Task } from "../../plan/task.ts";
 
+type ByProgram = readonly (readonly [RegExp, readonly string[]])[];
+
 /** Frameworks write the values of these into what they build. */
 const INLINED_VARIABLES: readonly string[] = [
   ...["NODE_ENV", "VITE_*", "NEXT_PUBLIC_*", "NUXT_PUBLIC_*", "EXPO_PUBLIC_*", "PUBLIC_*", "REACT_APP_*"],
@@ -20,8 +22,14 @@ const OF_A_LONE_PACKAGE = [
   "{package.json,package-lock.json,npm-shrinkwrap.json,pnpm-lock.yaml,yarn.lock,bun.lock,bun.lockb}",
   "{.env,.env.*}",
 ];
+/** So it has for the settings of a package manager. These count only where one runs, as they may hold a login. */
+const BY_MANAGER: ByProgram = [
+  [/\b(pnpm|pnpx)\b/, ["{pnpm-workspace.yaml,.pnpmfile.cjs,.pnpmfile.mjs}"]],
+  [/\byarn\b/, ["{.yarnrc,.yarnrc.yml}"]],
+  [/\b(p?np[mx]|yarn|bunx?)\b/, [".npmrc"]],
+];
 /** What a program looks for by default, if a command names it. */
-const BY_PROGRAM: readonly (readonly [RegExp, readonly string[]])[] = [
+const BY_PROGRAM: ByProgram = [
   [/\b(vite|astro|nuxt|react-scripts)\b/, ["index.html", "public"]],
   [/\bnext\b/, ["public", "app", "pages", "{middleware,proxy,instrumentation}.{js,ts}"]],
   [/\b(vitest|jest|mocha)\b/, ["test", "tests", "__tests__", "__mocks__"]],
@@ -46,7 +54,8 @@ export function impliedInputsOf(task: Task, dutysOwn: readonly string[] = []): s
   const { body, member, inputs = [], outputs = [], duty } = task;
   if (!duty.isIncremental || !isInPackage(task)) return [];
   const text = body.kind === "commands" ? JSON.stringify(body.data) : "";
-  const byProgram = BY_PROGRAM.flatMap(([program, globs]) => program.test(text) ? globs : []);
+  const programs = member ? BY_PROGRAM : [...BY_PROGRAM, ...BY_MANAGER];
+  const byProgram = programs.flatMap(([program, globs]) => program.test(text) ? globs : []);
   const envFiles = dutysOwn.filter((path) => dirname(path) === task.folder).map((path) => relative(task.folder, path));
   const declared = [...inputs, ...outputs, ...envFiles].map((glob) => `!${glob.replace(/^!/, "")}`);
   return [...SETTINGS, ...member ? [] : OF_A_LONE_PACKAGE, ...byProgram, ...declared];

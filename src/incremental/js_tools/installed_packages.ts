@@ -1,8 +1,9 @@
 // A fingerprint has the lock file, and takes it that this is what is installed. After a pull it is not, until the next
-// install. So a run in between also depends on what its package manager has noted of the installed packages.
+// full install. So a run in between also depends on what its package manager has noted of the installed packages.
 import { isWithin, join, stat, upward } from "../../core/path.ts";
 import { hashText } from "../../files/hash.ts";
 import { readOrEmpty } from "../../store/state.ts";
+import { gapsByManifest, gapsOfNpm, gapsOfPnpm, type Install } from "./partial_install.ts";
 
 /** Each lock file, and the files that an install from it leaves. Bun leaves none, so there a folder's time must do. */
 const INSTALLS: Readonly<Record<string, readonly string[]>> = {
@@ -14,24 +15,27 @@ const INSTALLS: Readonly<Record<string, readonly string[]>> = {
   "bun.lockb": ["node_modules"],
 };
 
-/** The note of an install for `folder` that no lock file stands for, since that is newer or there is none. */
-export function noteOfUnlockedInstall(folder: string, project: string): string | undefined {
+/** The files that tell what is installed for `folder`, if no lock file does: there is none, or it is not installed. */
+export function notesOfUnlockedInstall(folder: string, project: string): string[] {
   const folders = [...upward(folder)].filter((above) => isWithin(above, project));
   if (!folders.some((above) => Object.keys(INSTALLS).some((name) => stat(join(above, name))))) {
     const notes = Object.values(INSTALLS).flat();
-    return folders.flatMap((above) => notes.map((note) => join(above, note))).find((note) => stat(note)?.isFile);
+    const all = folders.flatMap((above) => notes.map((note) => join(above, note)));
+    return all.filter((note) => stat(note)?.isFile).slice(0, 1);
   }
-  for (const above of folders) {
-    for (const [name, notes] of Object.entries(INSTALLS)) {
-      const lock = stat(join(above, name));
-      const isOlder = (note: string) => Number(stat(note)?.mtime) < Number(lock!.ctime ?? lock!.mtime);
-      // pnpm's note is a copy of the lock file.
-      const isCopy = (note: string) =>
-        stat(note)!.size === lock!.size && readOrEmpty(note) === readOrEmpty(join(above, name));
-      const old = lock && notes.map((note) => join(above, note)).find((note) => isOlder(note) && !isCopy(note));
-      if (old) return old;
-    }
-  }
+  return folders.flatMap((above) =>
+    Object.entries(INSTALLS).filter(([name]) => stat(join(above, name))).flatMap(([name, notes]) =>
+      notes.map((note) => join(above, note)).filter((note) => stat(note))
+        .flatMap((note) => gapsOf({ lock: join(above, name), note }, folder))
+    )
+  );
+}
+
+function gapsOf(install: Install, folder: string): string[] {
+  const { lock, note } = install;
+  if (lock.endsWith(".yaml")) return gapsOfPnpm(install, folder);
+  if (Number(stat(note)?.mtime) < Number(stat(lock)?.ctime ?? stat(lock)?.mtime)) return [note];
+  return lock.endsWith(".json") ? gapsOfNpm(install) : gapsByManifest(install, folder);
 }
 
 export function digestOfInstall(note: string): string {
