@@ -7,8 +7,9 @@ import type { Journal } from "../journal/journal.ts";
 import { gitList } from "../workspace/git/git.ts";
 import type { Coverage } from "./coverage.ts";
 import type { EarlierWrites } from "./earlier_writes.ts";
-import { judge } from "./findings.ts";
+import { type Evidence, judge } from "./findings.ts";
 import { CLOCK_LAG_MS, type Footprint, footprintOf } from "./footprint.ts";
+import { unwatchedAmong } from "./listings.ts";
 import { isSameDuty, Producers, realGlobsOf } from "./producers.ts";
 import type { RunTrace } from "./run_trace.ts";
 import { some } from "./wording.ts";
@@ -59,7 +60,7 @@ export class Examiner {
     const footprint = this.#withWritesOfCode(run, isCovered);
     const earlier = this.seen.earlierWrites.get(run);
     const missed = this.#tracesOf(run).flatMap(({ use }) => [...use.missed]);
-    const { findings, reused, doubtful } = judge({
+    const evidence: Evidence = {
       ...footprint,
       task,
       root,
@@ -72,9 +73,13 @@ export class Examiner {
       isCovered,
       wroteEarlier: (path) => earlier?.has(path),
       isTracked: (path) => this.tracked.has(path),
-    });
+    };
+    const { findings, reused, doubtful } = judge(evidence);
     attempt(() => earlier?.keep([...footprint.written, ...reused]));
-    const unseen = this.#unseenIn(run, reused, task.duty.isIncremental ? doubtful : []);
+    const listed = this.#tracesOf(run).flatMap(({ use }) => [...use.listed]);
+    const unseen = task.duty.isIncremental
+      ? this.#unseenIn(run, reused, doubtful, unwatchedAmong(listed, evidence))
+      : this.#unseenIn(run, reused);
     if (!task.duty.isIncremental) return { findings: [], unseen, proposal: merged(findings.map(({ add }) => add)) };
     const declared = [realGlobsOf(task, "inputs"), realGlobsOf(task, "outputs")];
     const onPath = Deno.env.get("PATH")?.split(":") ?? [];
@@ -112,7 +117,12 @@ export class Examiner {
     return { ...footprint, read, written: footprint.written.union(ofCode) };
   }
 
-  #unseenIn(run: Journal, reused: readonly string[], doubtful: readonly string[]): string[] {
+  #unseenIn(
+    run: Journal,
+    reused: readonly string[],
+    doubtful: readonly string[] = [],
+    listed: string[] = [],
+  ): string[] {
     const shown = (paths: readonly string[]) => some(paths.map((path) => relative(this.seen.root, path)));
     const parts = this.partsOf(run);
     const traces = this.#tracesOf(run);
@@ -124,6 +134,7 @@ export class Examiner {
       servers.length > 0 && `what the server at ${some(servers)} does for it`,
       warm.length > 0 && `what it would read without ${shown(warm)}`,
       doubtful.length > 0 && `whether it depends on ${shown(doubtful.toSorted())}, which it has looked at`,
+      listed.length > 0 && `whether a new file matters in ${shown(listed)}, which it has listed`,
       this.#footprints.get(run)!.hasOddNames && "files whose names are not UTF-8",
       parts.some(hadDryCommand) && "a command that was only printed",
       hasFailed(run) && "what it would do if it did not fail",

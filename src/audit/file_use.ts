@@ -22,6 +22,8 @@ export class FileUse {
   /** What was moved into place, and may be a folder. That stands for all that is in it. */
   readonly movedIn: Set<string> = new Set();
   readonly missed: Set<string> = new Set();
+  /** The folders whose entries they have asked for. */
+  readonly listed: Set<string> = new Set();
   /** The caches in which they have read what was there before. */
   readonly warmCaches: Set<string> = new Set();
   readonly #writtenInCaches = new Set<string>();
@@ -44,6 +46,7 @@ export class FileUse {
     const real = access.real ?? (kind === "read" ? realPath(path) : undefined) ?? places.entryOf(path);
     const isOwn = places.isOwn(real);
     if (kind === "missed") return void (isOwn && this.missed.size < MOST_MISSED && this.missed.add(detached(real)));
+    if (kind === "listed") return void (isOwn && this.listed.add(detached(real)));
     const alias = kind === "read" && path !== real ? this.#aliasOf(path, real) : undefined;
     if (!isOwn && !alias) return this.#useCache(kind, real);
     const use = this.#useOf(real);

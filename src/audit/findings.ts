@@ -70,7 +70,7 @@ function mustDeclareWrites({ duty }: Producer): boolean {
   return duty.options.restore !== false;
 }
 
-function isIgnoredBy(producer: Producer, path: string): boolean {
+export function isIgnoredBy(producer: Producer, path: string): boolean {
   const { auditIgnore } = producer.duty.options;
   return !!auditIgnore && globsIn(realGlobsOf(producer, "outputs").folder, auditIgnore, false).contains(path);
 }

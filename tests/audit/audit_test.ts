@@ -63,6 +63,29 @@ straceTest("the report says what to paste, and the events have the files", async
   await project.expect("--audit lib plain", { stdout: /hold\n- plain/ });
 });
 
+straceTest("a folder that is listed and not declared is no clean bill", async () => {
+  const cases = {
+    ls: ["ls public", "public"],
+    glob: ["echo public/*", "public"],
+    find: ["find . -name '*.css'", "empty, public"],
+    empty: ["ls empty", "empty"],
+    outside: ["ls ../shared", "../shared"],
+    declared: ["ls -R src public empty", "", { inputs: ["src", "public/*.css", "empty"] }],
+    ignored: ["ls public", "", { auditIgnore: ["public"] }],
+    own: ["mkdir -p dist/a tmp; ls -R dist tmp; rmdir tmp; ls . ..", "", { outputs: ["dist"] }],
+    opened: ["test -d public; cd public", ""],
+  };
+  const { of } = await checkCases(
+    Object.fromEntries(Object.entries(cases).map(([name, [script, , options]]) => [name, [script, [], options]])),
+    { setUp: "mkdir -p empty ../shared" },
+  );
+  for (const [name, [, folders]] of Object.entries(cases)) {
+    const shown = folders.split(", ").map((it) => it.startsWith("../") ? it.slice(3) : `${name}/${it}`).join(", ");
+    const wanted = folders ? [`whether a new file matters in ${shown}, which it has listed`] : [];
+    assertEquals(of[`${name}.go`].unseen, wanted, name);
+  }
+});
+
 const reads = (...inputs) => ["reads", { inputs }];
 const writes = (...outputs) => ["writes", { outputs }];
 const remembers = (...outputs) => ["remembers", { outputs }];

@@ -5,7 +5,7 @@ import type { SystemCall } from "./system_calls.ts";
 export type Access =
   /** An `update` may use what was in the file, and `missed` is a look in vain. `real` is where an open has led. */
   | {
-    readonly kind: "looked" | "missed" | "read" | "updated" | "wrote" | "removed";
+    readonly kind: "looked" | "listed" | "missed" | "read" | "updated" | "wrote" | "removed";
     readonly path: string;
     readonly real?: string;
   }
@@ -32,11 +32,14 @@ const MEANINGS: readonly (readonly [calls: string, meaning: Meaning])[] = [
 ];
 const BY_CALL = new Map(MEANINGS.flatMap(([calls, meaning]) => calls.split(" ").map((name) => [name, meaning])));
 
-export const FILE_CALLS: readonly string[] = [...BY_CALL.keys()];
+const LISTING_CALLS = ["getdents", "getdents64"];
+
+export const FILE_CALLS: readonly string[] = [...BY_CALL.keys(), ...LISTING_CALLS];
 export const SOCKET_CALLS: readonly string[] = ["bind", "connect"];
 
 export function accessesOf(call: SystemCall, cwd: string): Access[] {
   if (SOCKET_CALLS.includes(call.name)) return socketUseOf(call, cwd);
+  if (LISTING_CALLS.includes(call.name)) return call.file ? [{ kind: "listed", path: call.file, real: call.file }] : [];
   const meaning = BY_CALL.get(call.name);
   // An empty name stands for a descriptor, whose open has been seen.
   if (!meaning || !call.operands.some(({ name }) => name)) return [];
