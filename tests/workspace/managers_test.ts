@@ -132,6 +132,36 @@ for (const [title, { name = title, links, root, files, setting }] of Object.entr
   }, ["node", "npm", "bash"]);
 }
 
+unixTest("pnpm is started once for all ordinary scripts, which see what they see under pnpm", async () => {
+  const scripts = { go: "env | grep -vE '^(_|SHLVL|OLDPWD|DUTY_[A-Z_]*)=' | sort > seen" };
+  const members = {
+    a: { name: "@x/a", version: "2.0.0-1", description: "d", engines: { node: ">=10" }, bin: { "x.y": "x.js" } },
+    b: { name: "b" },
+    c: { name: "c", config: { list: [1, null] } },
+  };
+  await using project = new Project(DUTYFILE, {
+    "package.json": "{}",
+    "pnpm-workspace.yaml": "packages: [p/*]\ncatalog: { x: 1.0.0 }",
+    ".npmrc": "own-key=1",
+    ...Object.fromEntries(
+      Object.entries(members).map(([it, own]) => [`p/${it}/package.json`, json({ ...own, scripts })]),
+    ),
+  });
+  project.install("pnpm", await managerCommand("pnpm"));
+  project.write("bin/pnpm", project.read("bin/pnpm").replace("exec", `echo pnpm >> ${project.path("log")}; exec`));
+  const outer = { ...env, npm_package_version: "of an outer npm run", npm_lifecycle_event: "outer" };
+  // duty adds to the PATH that pnpm gets.
+  const seen = () =>
+    Object.keys(members).map((it) => project.read(`p/${it}/seen`).replace(/^(PATH=([^:]*:){3}).*/m, "$1"));
+  await project.setUp("for it in a b c; do (cd p/$it; pnpm run go); done; rm log", { env: outer });
+  const byPnpm = seen();
+  await project.setUp("rm p/*/seen");
+  await project.expect("-j3 go", { env: outer, stdout: ANY });
+  assertEquals(seen(), byPnpm);
+  assertEquals(project.log, ["pnpm", "pnpm"], "once to ask, and once for the member with a config");
+  assertEquals([...Deno.readDirSync(project.path(".duty/v1/tmp"))], []);
+}, ["node"]);
+
 unixTest("a manager that cannot be done without, and is not there, is named", async () => {
   await using project = new Project(DUTYFILE, {
     "package.json": json({ workspaces: ["a"], packageManager: "pnpm@10.0.0" }),

@@ -7,6 +7,7 @@ import type { DutyOptions } from "../../define/duty_types.ts";
 import { type PackageFolder, tableIn } from "../manifests.ts";
 import type { Manager } from "./manager.ts";
 import { NpmInstallation, packageVariables, programsNamed } from "./npm_environment.ts";
+import type { PnpmEnvironment } from "./pnpm_environment.ts";
 import { ScriptSettings, type Setting } from "./script_settings.ts";
 
 /** A script, and the options of its duty. */
@@ -29,6 +30,7 @@ export function textsOf({ member, name }: ScriptCall): (string | undefined)[] {
 export class PackageScripts {
   #found?: { readonly npm: NpmInstallation; readonly settings: ScriptSettings };
   #npmVariables?: RunOptions["env"];
+  #pnpm?: Promise<PnpmEnvironment>;
 
   constructor(private readonly manager: Manager, private readonly root: string) {}
 
@@ -43,7 +45,7 @@ export class PackageScripts {
     return (kind === "npm" ? "" : `${kind}\n`) + this.#setup.settings.decisiveFor(member);
   }
 
-  run(ctx: Context, call: ScriptCall, words: readonly string[]): Promise<unknown> {
+  async run(ctx: Context, call: ScriptCall, words: readonly string[]): Promise<unknown> {
     const { kind } = this.manager;
     const { member, name, options } = call;
     const program = kind === "berry" ? "yarn" : kind;
@@ -53,13 +55,15 @@ export class PackageScripts {
     // By their defaults pnpm and Yarn 1 differ from npm only in some variables, so they can be done without.
     const isLikeNpm = kind !== "berry" && kind !== "bun" && this.#setup.settings.decisiveFor(member) === "";
     const isKnown = kind === "npm" && !ONLY_NPM_KNOWS.test(texts.join("\n"));
-    if (isLikeNpm && (isKnown || !isInstalled || workdir)) return this.#runDirectly(ctx, call, words);
+    if (isLikeNpm && (isKnown || !isInstalled || workdir)) return await this.#runDirectly(ctx, call, words);
     if (!isInstalled) throw new DutyError(`this project's scripts need ${program}, which is not on PATH`);
     if (workdir) throw new DutyError(`${program} runs a script in its member's folder, so it cannot have a workdir`);
+    const asPnpm = kind === "pnpm" && isLikeNpm && words.length === 0 && await this.#pnpmVariables(ctx, call);
+    if (asPnpm) return await runMainCommand(ctx, texts[1]!, options, { env: asPnpm });
     // Each of the others passes on all that follows the name, but for a first `--`, which Yarn 1 and Bun drop.
     const dropsDashes = kind === "npm" || (words[0] === "--" && (kind === "yarn" || kind === "bun"));
     const argv = [program, "run", name, ...dropsDashes && words.length > 0 ? ["--"] : [], ...words];
-    return runMainCommand(ctx, argv, options, { command: options.command ?? [texts[1], ...words].join(" ") });
+    return await runMainCommand(ctx, argv, options, { command: options.command ?? [texts[1], ...words].join(" ") });
   }
 
   async #runDirectly(ctx: Context, call: ScriptCall, words: readonly string[]): Promise<unknown> {
@@ -76,6 +80,16 @@ export class PackageScripts {
     const job = await runMainCommand(ctx, main, options, asNpm(name, text));
     if (after && !options.service) await ctx.run(after, asNpm(`post${name}`, after));
     return job;
+  }
+
+  /** With these, the script can be started without pnpm. Not if the duty's options would change what pnpm does. */
+  async #pnpmVariables(ctx: Context, { member, name }: ScriptCall): Promise<RunOptions["env"]> {
+    const { runner, replaceEnv, prefix, shell, dry, env = {} } = ctx.config.run;
+    const steers = Object.keys(env).some((key) => /^(p?npm_|corepack_|xdg_|(path|home|node|init_cwd)$)/i.test(key));
+    const pnpm = programsNamed("pnpm", member.folder).find(Boolean);
+    if (!pnpm || runner || replaceEnv || prefix || dry || steers || shell !== "/bin/sh") return undefined;
+    this.#pnpm ??= import("./pnpm_environment.ts").then(({ PnpmEnvironment }) => new PnpmEnvironment(this.root));
+    return await (await this.#pnpm).variablesFor(member, name, pnpm, ctx.signal);
   }
 
   /** What the user has set stays, and a runner may be another machine. */
