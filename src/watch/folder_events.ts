@@ -1,5 +1,5 @@
 import { reasonOf } from "../core/error.ts";
-import { dirname, shorten } from "../core/path.ts";
+import { dirname, shorten, stat } from "../core/path.ts";
 import { abortable, sleep } from "../core/wait.ts";
 
 /** A burst of saves is over after this much quiet. One that never ends is cut. */
@@ -19,6 +19,8 @@ export class FolderEvents implements Disposable {
   #isPolling = false;
   #next = Promise.withResolvers<void>();
   #lastEvent = -Infinity;
+  /** Linux announces no deletion of a folder in which a process stands. */
+  readonly #rootCheck = setInterval(() => stat(this.root) || this.notify(), POLL_SECONDS * 1000);
 
   /** `root` is a real path. */
   constructor(private readonly root: string, private readonly warn: (message: string) => void) {}
@@ -66,6 +68,7 @@ export class FolderEvents implements Disposable {
   }
 
   [Symbol.dispose](): void {
+    clearInterval(this.#rootCheck);
     this.#close();
   }
 

@@ -104,6 +104,9 @@ unixTest("deleting the project's folder ends the watch", async () => {
   project.dutyfile(`export const go = duty({ service: true, inputs: ["a"] }, "exec sleep 600");`, "app/dutyfile.ts");
   const running = project.start("--watch go", { cwd: "app" });
   await running.prints("watching for changes");
+  // The folder itself goes last, and that is not announced.
+  await project.setUp("rm -r app/* app/.duty");
+  await running.prints("watching for changes", 2);
   Deno.removeSync(project.path("app"), { recursive: true });
   const { code, stderr } = await running.done;
   assertEquals(code, 1);

@@ -35,7 +35,8 @@ export class LiveArea {
     this.#isDrawn = true;
     // Any scrolling must be over before the cursor is saved.
     const scroll = down(rows.length - 1) + up(rows.length - 1);
-    return erased + scroll + SAVE + unwrapped(rows.join(`${ERASE_RIGHT}\r\n`) + ERASE_BELOW) + RESTORE;
+    // Deno would end one write at a line feed, and a prompt on /dev/tty could land inside the frame.
+    return erased + scroll + SAVE + unwrapped(rows.join(`${ERASE_RIGHT}\r${down(1)}`) + ERASE_BELOW) + RESTORE;
   }
 
   /** Draws `rows`, and under them `question` unless it is there. */

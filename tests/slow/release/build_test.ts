@@ -40,7 +40,7 @@ Deno.test("the release", async (test) => {
 
   await test.step("loads the code for workspaces and the shared cache only in a project that has them", async () => {
     const incremental = 'export const go = duty({ inputs: ["duty.json"] }, (ctx) => ctx.run(() => 0));';
-    const usual = ["cache", "common", "core", "features", "rolldown-runtime", "terminal"];
+    const usual = ["cache", "common", "core", "features", "files", "rolldown-runtime", "terminal"];
     assertEquals(await loadedBy(incremental, { "duty.json": "{}" }), usual);
     const settings = JSON.stringify({ tasks: { cacheUrl: `http://127.0.0.1:${freePort()}` } });
     assertEquals(await loadedBy(incremental, { "duty.json": settings }), [...usual, "shared-cache"].sort());
@@ -48,9 +48,9 @@ Deno.test("the release", async (test) => {
     const root = `import { duty, workspace } from "@x/duty";
       export default workspace(() => ({ go: duty({}, "exit 0") }));`;
     assertEquals(await loadedBy(undefined, { ...members, "dutyfile.ts": root }), [
-      "cache",
       "common",
       "core",
+      "files",
       "rolldown-runtime",
       "terminal",
       "workspace",
