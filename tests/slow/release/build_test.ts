@@ -52,6 +52,7 @@ Deno.test("the release", async (test) => {
       "core",
       "files",
       "rolldown-runtime",
+      "stamp",
       "terminal",
       "workspace",
     ]);
