@@ -76,7 +76,9 @@ export async function startNginx(listen = "") {
     "nginx.conf",
     `daemon off; master_process off; pid nginx.pid; ${Deno.uid() === 0 ? "user root;" : ""} events {}
     # On a busy machine, compressing a large hole can pause an upload for long.
-    http { client_body_timeout 10m; send_timeout 10m; keepalive_timeout 10m; access_log off; ${temporary.join(" ")} ${site} }`,
+    http { client_body_timeout 10m; send_timeout 10m; keepalive_timeout 10m; access_log off; ${
+      temporary.join(" ")
+    } ${site} }`,
   );
   return await server.start([NGINX, "-p", server.home.root, "-c", "nginx.conf", "-e", "stderr"]);
 }
