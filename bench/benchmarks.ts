@@ -7,7 +7,8 @@ import type { Contender, Figures } from "./measure.ts";
 import { withAllCached } from "./pnpm_workspace.ts";
 import { RELEASE, ROOT } from "./setting.ts";
 import { capture, commands, duties, EMPTY_RUNTIME, from, inFirstRelease, nothingToDo, ONE_LINE } from "./work.ts";
-import { inDenseGraph, inWorkspace } from "./npm_workspace.ts";
+import { DENSE } from "./dense.ts";
+import { inWorkspace } from "./npm_workspace.ts";
 
 /** What is compared, the ratio that was measured, and its bound. */
 export type Target = [what: string, ratio: number, bound: "at most" | "below" | "at least", limit: number];
@@ -144,21 +145,7 @@ export const BENCHMARKS: Record<string, Benchmark> = {
     contenders: () => each(["duty", "turbo", "nx"], (tool) => inWorkspace(tool, "leaf")),
     targets: (ms) => [ahead("duty", "turbo", ms)],
   },
-  dense: {
-    rounds: 3,
-    contenders: () =>
-      Object.fromEntries(
-        (["nothing", "cold"] as const).flatMap((work) =>
-          [100, 1000].map((n) => [`${n}, ${work}`, inDenseGraph(work, n)])
-        ),
-      ),
-    targets: (ms, mb) =>
-      ["nothing", "cold"].flatMap((work): Target[] => [
-        [`${work}: time, 1,000 members / 100`, ms(`1000, ${work}`) / ms(`100, ${work}`), "at most", 12],
-        [`${work}: memory, 1,000 members / 100`, mb(`1000, ${work}`) / mb(`100, ${work}`), "at most", 12],
-        [`${work}: MB for 1,000 members`, mb(`1000, ${work}`), "below", 300],
-      ]),
-  },
+  ...DENSE,
   shared: {
     rounds: 15,
     async contenders(stack) {

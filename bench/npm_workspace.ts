@@ -10,7 +10,8 @@ import { DUTY, LIBRARY, PRINT_PEAK, sourceFile } from "./work.ts";
 export const FILES_EACH = 50;
 /** It leaves a line in the root's `.built/log`, by which the bench knows what really ran. */
 const BUILD = "mkdir -p dist ../../.built && cat src/*.ts > dist/index.js && echo >> ../../.built/log";
-const OPTIONS = 'pre: ["^build"], inputs: ["src"], outputs: ["dist"], clean: true';
+export const ORDER = 'pre: ["^build"], ';
+const OPTIONS = `${ORDER}inputs: ["src"], outputs: ["dist"], clean: true`;
 const IGNORED = ["node_modules", "dist", ".built", ".duty", ".turbo", ".nx"];
 
 type Tool = "duty" | "duty, a dutyfile in each member" | "turbo" | "turbo, through its launcher" | "nx";
@@ -19,11 +20,6 @@ type Work = "nothing" | "restore" | "leaf" | "cold";
 /** The members form a binary tree, and each also depends on a member at a third of its number. The last is a leaf. */
 export function dependenciesOf(i: number): number[] {
   return i === 0 ? [] : [(i - 1) >> 1, Math.floor(i / 3)];
-}
-
-/** In a dense graph each member depends on up to 50 others. */
-function denseDependenciesOf(i: number): number[] {
-  return Array.from({ length: Math.min(i, 50) }, (_, n) => i - n - 1);
 }
 
 export function members(
@@ -93,13 +89,6 @@ export function inWorkspace(tool: Tool, work: Work, count = 100): Contender {
         folders.every((folder) => isBuilt(`${cwd}/${folder}`));
     },
   };
-}
-
-/** duty in a dense graph, with as many open files as macOS allows. */
-export function inDenseGraph(work: Work, count: number): Contender {
-  const { files, command, ...rest } = inWorkspace("duty", work, count);
-  const limited = ["/bin/sh", "-c", 'ulimit -n 256 && exec "$@"', "sh", ...command];
-  return { ...rest, files: { ...files, ...members(count, {}, denseDependenciesOf) }, command: limited };
 }
 
 /** Whether the output is the member's sources as they are now, joined. Their order depends on the builder. */

@@ -20,6 +20,9 @@ import type { Options } from "./flags/flag_types.ts";
 import { listedMembers } from "./members.ts";
 import { endRun } from "./run_ending.ts";
 
+/** With more duties than this, memory is worth looking after. */
+const LARGE_PLAN = 200;
+
 /** All that is known about a command line once the dutyfile is loaded. */
 export interface CommandLine {
   readonly project: Project;
@@ -94,6 +97,7 @@ export async function runDuties(calls: readonly NamedDuty[], line: CommandLine):
   const work = [...reachable(tasks)].filter(isWork);
   const isMany = work.length > 1;
   const count = isMany ? await countProgress(work, reporter) : undefined;
+  const keepers = work.length > LARGE_PLAN ? [(await import("../execute/heap_keeper.ts")).heapKeeper()] : [];
   const { stdout, stderr } = reporter.terminal;
   let hadOnlyServices = false;
   const setup: InvocationOptions = {
@@ -110,7 +114,7 @@ export async function runDuties(calls: readonly NamedDuty[], line: CommandLine):
     },
     mayStamp: !options.only && !choice && !watcher && !line.hooks,
     auditor,
-    listeners: [...line.listeners ?? [], ...[watcher, auditor, count].flatMap((it) => it?.listener ?? [])],
+    listeners: [...line.listeners ?? [], ...[watcher, auditor, count].flatMap((it) => it?.listener ?? []), ...keepers],
     ...watcher?.options,
   };
   const invocation = new Invocation(planner, setup, reporter);

@@ -1,12 +1,37 @@
 /** A wait is cut into this many steps, within these bounds. */
 const STEPS = { count: 20, shortestMs: 50, longestMs: 5000 };
 
+/** To add or remove a listener, Deno goes through all that a signal has. So one stands for all of duty's. */
+const audiences = new WeakMap<AbortSignal, Audience>();
+
+class Audience {
+  readonly members = new Set<{ readonly listener: (reason: unknown) => void }>();
+
+  handleEvent({ target }: Event): void {
+    for (const { listener } of this.members) {
+      try {
+        listener((target as AbortSignal).reason);
+      } catch (error) {
+        reportError(error);
+      }
+    }
+    this.members.clear();
+  }
+}
+
 /** Calls `listener` when `signal` aborts, or now if it has. Returns the way to stop listening. */
 export function onAbort(signal: AbortSignal | undefined, listener: (reason: unknown) => void): () => void {
-  const notify = () => listener(signal?.reason);
-  if (signal?.aborted) notify();
-  else signal?.addEventListener("abort", notify, { once: true });
-  return () => signal?.removeEventListener("abort", notify);
+  if (signal?.aborted) listener(signal.reason);
+  if (!signal || signal.aborted) return ignore;
+  const audience = audiences.get(signal) ?? new Audience();
+  if (audience.members.size === 0) signal.addEventListener("abort", audience, { once: true });
+  const member = { listener };
+  audiences.set(signal, audience);
+  audience.members.add(member);
+  return () => {
+    audience.members.delete(member);
+    if (audience.members.size === 0) signal.removeEventListener("abort", audience);
+  };
 }
 
 /**

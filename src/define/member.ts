@@ -9,8 +9,8 @@ export interface FileOwner {
   readonly reads: readonly FileOwner[];
   /** Its package.json and deno.json, those that it has. */
   readonly manifests: readonly string[];
-  /** Of a member, those that git does not ignore, and its env files. A list is reused while `asOf` stays the same. */
-  files(asOf?: number): Promise<readonly string[]>;
+  /** Of a member, those that git does not ignore, and its env files. Without `afresh`, an earlier list may do. */
+  files(afresh?: boolean): Promise<readonly string[]>;
 }
 
 /** The files that a member's manifest offers to others. */

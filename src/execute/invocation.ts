@@ -142,6 +142,14 @@ export class Invocation implements RunServices {
     }
   }
 
+  isUnderWay(task: Task): boolean {
+    return this.#dedupes && this.#runs.isUnderWay(task);
+  }
+
+  awaitEnds(tasks: ReadonlySet<Task>, caller: Journal, signal: AbortSignal): Promise<void> {
+    return this.#runs.awaitEnds(tasks, caller, signal);
+  }
+
   async runFromCode(
     duty: Definition,
     args: unknown,

@@ -51,6 +51,9 @@ export interface RunServices {
   slotFor(task: Task, priority?: number): SlotLease;
   /** Runs a task, or waits for a run that can stand in, and resolves to that run. */
   runTask(task: Task, request: RunRequest): Promise<FinishedRun>;
+  /** Whether a request for `task` would first wait for a run that has begun. */
+  isUnderWay(task: Task): boolean;
+  awaitEnds(tasks: ReadonlySet<Task>, caller: Journal, signal: AbortSignal): Promise<void>;
   /** `other.run()`. It fails on its own account, since its caller may catch the failure. */
   runFromCode(
     duty: Definition,

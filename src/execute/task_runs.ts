@@ -22,8 +22,10 @@ export class TaskRuns {
   readonly journals: Journal[] = [];
   /** Runs in one queue take turns. A task has its own, but those of a duty that have the same outputs share one. */
   readonly #queues = new Map<object, Map<string, Started[]>>();
-  readonly #waits = new Map<Journal, Set<Journal>>();
+  readonly #waits = new Map<Journal, Set<readonly Started[]>>();
   readonly #unfinished = new Set<Journal>();
+  /** The latest run of each task, until it has ended. */
+  readonly #underWay = new Map<Task, Started>();
   /** The plan has no cycle, so only a wait that is not in the plan can close one. */
   #mayDeadlock = false;
 
@@ -55,6 +57,19 @@ export class TaskRuns {
     return await this.#start(new TaskRun(task, settings, request, this.services), queue);
   }
 
+  isUnderWay(task: Task): boolean {
+    return this.#underWay.has(task);
+  }
+
+  /** Resolves when the runs that `tasks` have under way are over, or when `obtain` would not wait for them either. */
+  async awaitEnds(tasks: ReadonlySet<Task>, caller: Journal, signal: AbortSignal): Promise<void> {
+    const runs = [...tasks].flatMap((task) => this.#underWay.get(task) ?? []);
+    try {
+      using _ = this.#waitForOthers(runs, caller);
+      for (const { outcome } of runs) await abortable(outcome.catch(ignore), signal);
+    } catch { /* `obtain` meets the cycle or the stop again. */ }
+  }
+
   #queueOf(task: Task): Started[] {
     const [owner, key] = task.outputs ? [task.duty, [task.folder, ...task.outputs].join("\0")] : [task, ""];
     const queues = this.#queues.get(owner) ?? new Map<string, Started[]>();
@@ -66,11 +81,16 @@ export class TaskRuns {
   async #start(run: TaskRun, queue: Started[]): Promise<TaskRun> {
     const { journal } = run;
     // In a callback, so that a long chain of duties does not grow the stack.
-    const outcome = Promise.resolve().then(() => run.perform()).finally(() => this.#unfinished.delete(journal));
+    const outcome = Promise.resolve().then(() => run.perform()).finally(() => {
+      this.#unfinished.delete(journal);
+      if (this.#underWay.get(journal.task) === started) this.#underWay.delete(journal.task);
+    });
+    const started: Started = { run, outcome, users: journal.caller ? [journal.caller] : [] };
     this.journals.push(journal);
     this.#unfinished.add(journal);
-    queue.push({ run, outcome, users: journal.caller ? [journal.caller] : [] });
-    using _ = this.#noteWait(journal.caller, journal);
+    this.#underWay.set(journal.task, started);
+    queue.push(started);
+    using _ = this.#noteWaits(journal.caller, [started]);
     await outcome;
     return run;
   }
@@ -80,7 +100,7 @@ export class TaskRuns {
     const { run, outcome } = earlier;
     const { signal } = request.failures;
     if (request.caller) earlier.users.push(request.caller);
-    using _ = this.#waitForOther(earlier, request.caller);
+    using _ = this.#waitForOthers([earlier], request.caller);
     try {
       await (this.#unfinished.has(run.journal) ? abortable(outcome, signal) : outcome);
     } catch (error) {
@@ -122,26 +142,29 @@ export class TaskRuns {
 
   async #awaitTurn(ahead: Started, { caller, failures }: RunRequest): Promise<void> {
     this.#mayDeadlock = true;
-    using _ = this.#waitForOther(ahead, caller);
+    using _ = this.#waitForOthers([ahead], caller);
     await abortable(ahead.outcome.catch(ignore), failures.signal);
   }
 
-  /** Notes a wait for a run that another has started, and throws if it could never end. */
-  #waitForOther({ run: { journal: run } }: Started, caller: Journal | undefined): Disposable {
-    const path = this.#mayDeadlock && this.#unfinished.has(run) && this.#waitPath(run, caller);
-    if (path) throw cycleError([...path, run].map(({ task }) => task));
-    return this.#noteWait(caller, run);
+  /** Notes a wait for runs that others have started, and throws if it could never end. */
+  #waitForOthers(runs: readonly Started[], caller: Journal | undefined): Disposable {
+    for (const { run: { journal: run } } of this.#mayDeadlock ? runs : []) {
+      const path = this.#unfinished.has(run) && this.#waitPath(run, caller);
+      if (path) throw cycleError([...path, run].map(({ task }) => task));
+    }
+    return this.#noteWaits(caller, runs);
   }
 
-  #noteWait(caller: Journal | undefined, run: Journal): Disposable {
-    if (caller) this.#waits.set(caller, (this.#waits.get(caller) ?? new Set()).add(run));
-    return { [Symbol.dispose]: () => void (caller && this.#waits.get(caller)!.delete(run)) };
+  #noteWaits(caller: Journal | undefined, runs: readonly Started[]): Disposable {
+    if (caller) this.#waits.set(caller, (this.#waits.get(caller) ?? new Set()).add(runs));
+    return { [Symbol.dispose]: () => void (caller && this.#waits.get(caller)!.delete(runs)) };
   }
 
   /** The runs through which `from` waits for `to`, if it does. */
   #waitPath(from: Journal, to: Journal | undefined): Journal[] | undefined {
     if (from === to) return [from];
-    return to && shortestPath(from, to, (run) => this.#waits.get(run) ?? []);
+    const awaitedBy = (waiter: Journal) => [...this.#waits.get(waiter) ?? []].flat().map(({ run }) => run.journal);
+    return to && shortestPath(from, to, awaitedBy);
   }
 }
 

@@ -38,6 +38,10 @@ export function readRow(file: string, follow: boolean, rows: Float64Array, at: n
   return true;
 }
 
+export function isFileRow(rows: Float64Array, at: number): boolean {
+  return rows[at] >> KIND_SHIFT === KINDS.file;
+}
+
 export function infoInRow(rows: Float64Array, at: number): FileInfo {
   const kind = rows[at] >> KIND_SHIFT;
   return {

@@ -1,7 +1,6 @@
+import { isSettledAt } from "../core/file_time.ts";
 import { type FileInfo, infoInRow, ROW_LENGTH } from "./file_info.ts";
 
-/** Timestamps may be this coarse, so an edit so soon after a snapshot could leave them as they were. */
-const CLOCK_TICK_MS = 2000;
 const FIRST_CAPACITY = 64;
 
 /** The result of a search. */
@@ -11,9 +10,9 @@ export class FoundFiles {
   #prefix = "";
   #rows = new Float64Array(FIRST_CAPACITY * ROW_LENGTH);
   #end = 0;
-  /** Only what had last changed before this can be told unchanged by its metadata. */
-  readonly #settled = Date.now() - CLOCK_TICK_MS;
+  readonly #searchTime = Date.now();
   #byPath?: Map<string, FileInfo>;
+  #stamp?: string;
 
   get byPath(): ReadonlyMap<string, FileInfo> {
     this.#byPath ??= new Map(this.#paths().map((path, i) => [path, infoInRow(this.#rows, i * ROW_LENGTH)]));
@@ -24,8 +23,13 @@ export class FoundFiles {
    * The paths and the metadata of all the files in one text, which is far quicker to compare than each file's stamp.
    */
   get stamp(): string {
-    const bytes = new Uint8Array(this.#rows.buffer, 0, this.#end * Float64Array.BYTES_PER_ELEMENT);
-    return `${this.#names.join("\t")} ${bytes.toBase64()}`;
+    const bytes = () => new Uint8Array(this.#rows.buffer, 0, this.#end * Float64Array.BYTES_PER_ELEMENT);
+    return this.#stamp ??= `${this.#names.join("\t")} ${bytes().toBase64()}`;
+  }
+
+  /** Frees the objects of `byPath`, which are made again if need be. */
+  shrink(): void {
+    this.#byPath = undefined;
   }
 
   /** Adds the path `prefix + name`, with the row that starts at `at`. */
@@ -41,7 +45,7 @@ export class FoundFiles {
 
   /** Whether any later change to the file is sure to change its stamp. */
   isSettled({ ctime }: FileInfo): boolean {
-    return ctime < this.#settled;
+    return isSettledAt(this.#searchTime, ctime);
   }
 
   *#paths(): Generator<string> {

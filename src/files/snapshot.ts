@@ -23,8 +23,8 @@ export class Snapshot {
     this.#digest = digest;
   }
 
-  static of(items: readonly Item[]): Snapshot {
-    return new Snapshot(() => items, "");
+  static of(items: readonly Item[], stamp = ""): Snapshot {
+    return new Snapshot(() => items, stamp);
   }
 
   /** One from the state, whose items are parsed only if they are needed. Either part may be missing or damaged. */
@@ -59,7 +59,7 @@ export class Snapshot {
     const stamp = files.byPath.values().every((info) => files.isSettled(info)) ? wholeStamp : "";
     const isSame = items.length > 0 && items.length === this.items.length &&
       items.every((item, i) => isSameItem(item, this.items[i]));
-    return isSame && stamp === this.stamp ? this : new Snapshot(() => items, stamp);
+    return isSame && stamp === this.stamp ? this : Snapshot.of(items, stamp);
   }
 }
 

@@ -1,6 +1,6 @@
 import { attempt } from "../core/error.ts";
 import { join, realPath, shorten } from "../core/path.ts";
-import { type FileInfo, infoInRow, inspect, isMissing, readRow, ROW_LENGTH } from "./file_info.ts";
+import { type FileInfo, infoInRow, inspect, isFileRow, isMissing, readRow, ROW_LENGTH } from "./file_info.ts";
 import { FoundFiles } from "./found_files.ts";
 import type { Globs, GlobsInFolder } from "./globs.ts";
 
@@ -89,24 +89,24 @@ class Search {
       const prefix = path.slice(0, path.lastIndexOf("/") + 1);
       if (folder?.prefix !== prefix) {
         const absolute = join(root, prefix.slice(0, -1));
-        const listing = this.options.listings && attempt(() => this.#list({ path: prefix, absolute }));
-        folder = { prefix, short: this.#cwd ? shorten(`${absolute}/`, this.#cwd) : `${absolute}/`, listing };
+        const short = this.#cwd ? shorten(`${absolute}/`, this.#cwd) : `${absolute}/`;
+        folder = { prefix, short, listing: this.options.listings?.get(absolute) };
       }
-      if (folder.listing && this.#addFrom(folder.listing, prefix, folder.short, path.slice(prefix.length))) continue;
+      if (this.#addPlainFile(prefix, path.slice(prefix.length), folder.short, folder.listing)) continue;
       const absolute = join(root, path);
       const info = this.#inspect(path, absolute, this.options.follow, true);
       if (info?.isDirectory) this.#search({ path, absolute, globs: inFolder.inside("")! });
     }
   }
 
-  /** Adds a plain file through its folder's listing, in which other searches find its metadata. Says if it could. */
-  #addFrom(listing: Listing, prefix: string, shortPrefix: string, name: string): boolean {
-    const { entries, rows } = listing;
-    listing.positions ??= new Map(entries.map(({ name }, i) => [name, i]));
-    const i = listing.positions.get(name);
-    if (i === undefined || !entries[i].isFile) return false;
-    const at = i * ROW_LENGTH;
-    if (rows[at] !== 0 || readRow(shortPrefix + name, false, rows, at)) this.found.add(prefix, name, rows, at);
+  /** Says whether it was one. Where another search has listed its folder, the two share its metadata. */
+  #addPlainFile(prefix: string, name: string, shortPrefix: string, listing?: Listing): boolean {
+    if (listing) listing.positions ??= new Map(listing.entries.map(({ name }, i) => [name, i]));
+    const position = listing?.positions!.get(name);
+    const [rows, at] = position === undefined ? [this.#row, 0] : [listing!.rows, position * ROW_LENGTH];
+    const isKnown = position !== undefined && rows[at] !== 0;
+    if (!(isKnown || attempt(() => readRow(shortPrefix + name, false, rows, at))) || !isFileRow(rows, at)) return false;
+    this.found.add(prefix, name, rows, at);
     return true;
   }
 

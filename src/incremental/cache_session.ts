@@ -24,6 +24,8 @@ export class CacheSession {
   readonly reporter: Reporter;
   /** With one job the order gains nothing, and stays that of the plan. */
   readonly order?: StartOrder;
+  /** With all checks under way at once, their garbage would live long enough to be taken for lasting. */
+  readonly checks: Semaphore = new Semaphore(16);
   /** Each search holds a lock, which is an open file. macOS allows a process 256 of those. */
   readonly searches: Semaphore = new Semaphore(32);
   /** Each takes back what was recorded of a duty with code of its own, which may have left some of it running. */

@@ -55,7 +55,7 @@ async function skipOrRun(session: CacheSession, run: PendingRun): Promise<Verdic
   checkFolderOfCleaning(run);
 
   // Most duties are up to date, and to see that takes no lock: a run invalidates the record before it writes.
-  const standing = await examine(session, run);
+  const standing = await session.checks.use(() => examine(session, run));
   if (standing.check) warnOfUnusedInputs(session, journal, standing.check);
   const reason = reasonToRun(session, run, standing);
   if (reason === undefined) return await upToDate(session, run, standing.check!);
@@ -106,7 +106,7 @@ async function restoreOrRun(session: CacheSession, run: PendingRun, earlier: Sta
   if (search && !(search.isBlocked && check!.hasFoundStrangers)) {
     for (const words of search.remarks) journal.add({ kind: "remark", words });
   }
-  const unbuilt = await warningOfUnbuilt(journal.task, session.cache.root, session.setup.activity());
+  const unbuilt = await warningOfUnbuilt(journal.task, session.cache.root);
   if (unbuilt) session.warn(journal, unbuilt);
   const keepStored = search?.isBlocked ?? false;
   return { kind: "run", begin: (withoutSlot) => begin(session, run, standing, { keepStored, withoutSlot }) };
@@ -120,6 +120,7 @@ async function begin(
 ): Promise<SkipVerdict | Recording> {
   const { commands: { signal } } = run.context;
   const { interrupts } = session.setup.supervisor;
+  await session.cache.jointLook.room();
   // A Ctrl-C that is on its way must not cost the outputs, which `clean` is about to delete.
   if (interrupts.isBehind) await interrupts.catchUp();
   signal.throwIfAborted();

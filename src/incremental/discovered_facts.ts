@@ -82,7 +82,7 @@ export class DiscoveredFacts {
     const files = (["inputs", "outputs"] as const).map((kind): DiscoveredFact => {
       const { texts: globs, options: { skipsNodeModules = false } } = globsOf(task, kind).globs;
       const probe: Probe = { kind, folder, globs, skipsNodeModules, outputs: task.outputs };
-      return { name: `the ${kind} of ${name}`, probe, digest: outcome[kind].digest };
+      return { name: `the ${kind} of ${name}`, probe, digest: outcome[kind] };
     });
     const variables = await this.#fact(`the variables of ${name}`, { kind: "variables", inputEnv: inputEnvOf(task) });
     const globs = impliedInputsOf(task, this.setup.projectFiles);

@@ -32,6 +32,7 @@ export class MemberFiles {
     (owners, branchOf) =>
       this.#branchOf(owners, ({ dependencies, reads }) => [...dependencies, ...reads].map((it) => branchOf(it)?.tree)),
   );
+  readonly #ownFilesOf = foldGraph<Member, Branch>(() => [], (members) => this.#branchOf(members, () => []));
   /** By the members that came before. Duties with the same ones share their trees. */
   readonly #folds = new Map<string, (member: Member) => Branch>();
 
@@ -73,22 +74,23 @@ export class MemberFiles {
   #ofDependencies(member: Member, before: ReadonlyMap<Member | undefined, readonly Task[]>): Groups {
     const ran = new Map<Member, boolean>();
     for (const [other, tasks] of before) if (other) ran.set(other, offersOnlyResults(other, tasks));
-    const key = [...ran].map(([{ folder }, isCovered]) => `${folder} ${isCovered}`).sort().join("\0");
-    if (!this.#folds.has(key)) this.#folds.set(key, this.#foldUpTo(ran));
     const uncovered = member.dependencies.filter((other) => !ran.get(other));
-    return seenFrom(member, [...uncovered.map(this.#folds.get(key)!), ...member.reads.map(this.#sourcesOf)]);
+    const fold = uncovered.every((other) => ran.has(other)) ? this.#ownFilesOf : this.#foldUpTo(ran);
+    return seenFrom(member, [...uncovered.map(fold), ...member.reads.map(this.#sourcesOf)]);
   }
 
   /** It stops at the members that `ran`, and leaves out those whose results are all that they offer. */
   #foldUpTo(ran: ReadonlyMap<Member, boolean>): (member: Member) => Branch {
+    const key = [...ran].map(([{ folder }, isCovered]) => `${folder} ${isCovered}`).sort().join("\0");
     const next = (member: Member) => ran.has(member) ? [] : member.dependencies.filter((other) => !ran.get(other));
-    return foldGraph<Member, Branch>(next, (members, branchOf) =>
-      this.#branchOf(members, (member) => {
-        if (ran.has(member)) return [];
+    const make = (members: readonly Member[], branchOf: (member: Member) => Branch | undefined) =>
+      ran.has(members[0]) ? this.#ownFilesOf(members[0]) : this.#branchOf(members, (member) => {
         const further = [...next(member).map(branchOf), ...member.reads.map(this.#sourcesOf)];
         // In a cycle, the duty that asks may be the one that builds them.
         return [members.length === 1 ? this.#builtFilesOf(member) : undefined, ...further.map((it) => it?.tree)];
-      }));
+      });
+    if (!this.#folds.has(key)) this.#folds.set(key, foldGraph(next, make));
+    return this.#folds.get(key)!;
   }
 
   #branchOf<Owner extends FileOwner>(
@@ -142,7 +144,7 @@ export class MemberFiles {
 
   /** Lists the files of `owner` that git does not ignore, relative to the project. */
   listerOf(owner: FileOwner): Lister {
-    const list = async () => [...new Set([...await owner.files(this.activity()), ...owner.manifests])];
+    const list = async (afresh: boolean) => [...new Set([...await owner.files(afresh), ...owner.manifests])];
     if (!this.#listers.has(owner)) {
       this.#listers.set(owner, rememberingLister(list, this.cache.root, owner.folder, this.activity));
     }

@@ -6,7 +6,7 @@ import { reachable, type Task } from "../plan/task.ts";
 const READS_ONLY_SOURCES = /lint|format|fmt|prettier|spell/;
 
 /** A warning, if `task` does not wait for a dependency whose built entry point is missing or older than its sources. */
-export async function warningOfUnbuilt(task: Task, project: string, asOf: number): Promise<string | undefined> {
+export async function warningOfUnbuilt(task: Task, project: string): Promise<string | undefined> {
   const name = task.name.split(".").at(-1)!;
   const built =
     task.member?.dependencies.filter(({ hasBuild, entryPoints }) => hasBuild && entryPoints.paths.length > 0) ?? [];
@@ -15,7 +15,7 @@ export async function warningOfUnbuilt(task: Task, project: string, asOf: number
   const inOwnMember = ({ member, pre }: Task) => !member || member === task.member ? pre : [];
   for (const { member } of reachable([task], inOwnMember)) awaited.add(member);
   for (const other of built.filter((it) => !awaited.has(it))) {
-    const files = (await other.files(asOf)).map((path) => resolve(project, path));
+    const files = (await other.files()).map((path) => resolve(project, path));
     const made = other.entryPoints.paths.filter((path) =>
       /\.\w+$/.test(path) && !path.includes("*") && !files.includes(path)
     );

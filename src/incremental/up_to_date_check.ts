@@ -189,7 +189,7 @@ export class UpToDateCheck {
     const { fingerprint, handsOn, cause } = this.#vouched!;
     const provenance = { fingerprint: fingerprint!, ...handsOn!, cause };
     const result = new DutyResult(this.description.outputs, this.outputs, provenance);
-    return { result, success, inputs: this.fingerprint.inputs, outputs: this.outputSnapshot };
+    return { result, success, inputs: this.fingerprint.inputs.digest, outputs: this.outputSnapshot.digest };
   }
 
   #refreshWith(outputs: Snapshot): void {

@@ -39,7 +39,13 @@ export interface Task {
 export type Node =
   | Task
   | { readonly kind: "function"; readonly call: (ctx: Context) => unknown }
-  | { readonly kind: "parallel"; readonly nodes: readonly Node[]; readonly waits?: Waits };
+  | Group;
+
+export interface Group {
+  readonly kind: "parallel";
+  readonly nodes: readonly Node[];
+  readonly waits?: Waits;
+}
 
 /** For some nodes of a list, those earlier in it that they wait for. */
 export type Waits = ReadonlyMap<Node, ReadonlySet<Node>>;

@@ -1,5 +1,6 @@
 // What a file system call has found, in a form that is quick to compare with what it would find now.
 import { attempt } from "../core/error.ts";
+import { isSettledAt } from "../core/file_time.ts";
 
 export const PROBES = ["lstat", "stat", "identity"] as const;
 
@@ -17,10 +18,10 @@ export function fillRow(rows: Float64Array, at: number, probe: Probe, info: Deno
   rows[at + 4] = isTimed ? info?.ctime?.getTime() ?? 0 : 0;
 }
 
-/** Whether any later change is sure to show. A time without a fraction may come from a clock that ticks every 2 s. */
+/** Whether any later change is sure to show. */
 export function isSettled(probe: Probe, info: Deno.FileInfo): boolean {
   const time = (probe === "identity" ? info.birthtime : info.ctime)?.getTime();
-  return !!time && time < Date.now() - (time % 1000 === 0 ? 2000 : 100);
+  return !!time && isSettledAt(Date.now(), time);
 }
 
 /** Nothing for a path that is missing. Any other failure is thrown. */

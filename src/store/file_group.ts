@@ -23,7 +23,6 @@ export class FileGroup {
   /** When a file was last found to have been written. */
   lastWrite = 0;
   readonly #fileName: string;
-  readonly #file: StateFile;
   readonly #saved?: Snapshot;
   #latest?: Snapshot;
   /** The changes that this process has noticed, the last first. */
@@ -36,10 +35,7 @@ export class FileGroup {
 
   constructor(private readonly state: State, view: FileView, readonly name: string, key: string, source: FileSource) {
     this.#fileName = `${hashText(key)}.json`;
-    const file = new StateFile(state.path("groups", this.#fileName));
-    this.#file = file;
-    const head = file.head();
-    this.#saved = head && Snapshot.stored(head.summary, () => file.list("items"));
+    this.#saved = savedIn(this.#path);
     this.#latest = this.#saved;
     this.files = new FileSet(
       view,
@@ -57,6 +53,7 @@ export class FileGroup {
     this.#looks++;
     const now = await this.files.snapshot();
     this.#looks--;
+    this.#found?.shrink();
     if (this.#latest && this.#latest.digest !== now.digest) {
       const contents = contentsByPath(this.#latest.items);
       const changed = changes(this.#latest.items, now.items, withoutUmask);
@@ -98,10 +95,26 @@ export class FileGroup {
     return found;
   }
 
+  get #path(): string {
+    return this.state.path("groups", this.#fileName);
+  }
+
   get #history(): Undo[] {
-    const saved = [this.#file.list("history")].flat().filter((undo) => Array.isArray(undo) && isItems(undo[1]));
+    const saved = [new StateFile(this.#path).list("history")].flat().filter((undo) =>
+      Array.isArray(undo) && isItems(undo[1])
+    );
     return [...this.#noticed, ...saved as Undo[]].slice(0, MOST_VERSIONS);
   }
+}
+
+/** Its items are read when they are needed, so that a thousand groups do not keep their files in memory. */
+function savedIn(path: string): Snapshot | undefined {
+  const summary = new StateFile(path).head()?.summary;
+  const items = () => {
+    const file = new StateFile(path);
+    return Object(file.head()?.summary).digest === Object(summary).digest ? file.list("items") : undefined;
+  };
+  return summary ? Snapshot.stored(summary, items) : undefined;
 }
 
 /** The groups' digests, in one. */

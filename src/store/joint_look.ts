@@ -1,4 +1,4 @@
-import { sleep } from "../core/wait.ts";
+import { ignore, settlesWithin } from "../core/wait.ts";
 import type { FileView } from "../files/file_view.ts";
 import { digestOfGroups } from "./file_group.ts";
 import { type Groups, leavesOf, weightOf } from "./group_tree.ts";
@@ -7,13 +7,17 @@ import { type Groups, leavesOf, weightOf } from "./group_tree.ts";
 const FEW = 100;
 /** The pause after a joint look, for each group in it. It is several times what the look takes. */
 const PAUSE_SECONDS = 0.001;
+/** A duty that waits holds its lock, which is an open file. macOS allows a process 256 of those. */
+const MOST_WAITING = 96;
 
 /**
  * After its run, a duty must see again all the files that it depends on. In a large workspace that is most of them for
  * each duty, so those that end close together wait for one look.
  */
 export class JointLook {
-  #next?: { readonly groups: Groups[]; readonly done: Promise<void> };
+  #next?: { readonly groups: Groups[]; readonly isFull: PromiseWithResolvers<void>; done?: Promise<void> };
+  /** For each duty that waits, the look that it waits for. */
+  readonly #waits: Promise<void>[] = [];
   #restsUntil = 0;
 
   constructor(private readonly view: FileView) {}
@@ -21,18 +25,26 @@ export class JointLook {
   /** Afterwards, trees among `groups` have a digest from the moment of this call, or a later one. */
   async join(groups: Groups): Promise<void> {
     if (weightOf(groups) <= FEW) return;
-    this.#next ??= { groups: [], done: this.#look() };
-    this.#next.groups.push(groups);
-    await this.#next.done;
+    const next = this.#next ??= { groups: [], isFull: Promise.withResolvers() };
+    const done = next.done ??= this.#look(next.isFull.promise);
+    next.groups.push(groups);
+    if (this.#waits.push(done) >= MOST_WAITING) next.isFull.resolve();
+    await done;
+    this.#waits.splice(this.#waits.indexOf(done), 1);
   }
 
-  async #look(): Promise<void> {
-    await sleep(Math.max(0, this.#restsUntil - performance.now()) / 1000);
+  /** Resolves when few enough duties wait that another may begin. */
+  async room(): Promise<void> {
+    while (this.#waits.length >= MOST_WAITING) await this.#waits[0];
+  }
+
+  async #look(isFull: Promise<void>): Promise<void> {
+    await settlesWithin(isFull, Math.max(0, this.#restsUntil - performance.now()) / 1000);
     const groups = [...new Set(this.#next!.groups.flat())];
     this.#next = undefined;
     const count = leavesOf(groups).length;
     this.#restsUntil = count > FEW ? performance.now() + count * PAUSE_SECONDS * 1000 : 0;
     // A failure is for the duty whose files they are, which meets it again.
-    await digestOfGroups(groups, this.view.now()).catch(() => {});
+    await digestOfGroups(groups, this.view.now()).catch(ignore);
   }
 }

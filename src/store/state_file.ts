@@ -9,16 +9,18 @@ const decoder = new TextDecoder();
  * parsed on demand. A file of duty 0.1 has one line.
  */
 export class StateFile {
-  readonly firstLine: string;
   readonly #bytes: Uint8Array;
-  readonly #hasLists: boolean;
+  /** Where the first line ends, or -1 if it is the only one. */
+  readonly #end: number;
   #whole?: Record<string, unknown>;
 
   constructor(path: string) {
     this.#bytes = bytesOf(path);
-    const end = this.#bytes.indexOf(NEWLINE);
-    this.firstLine = decoder.decode(end < 0 ? this.#bytes : this.#bytes.subarray(0, end));
-    this.#hasLists = end >= 0;
+    this.#end = this.#bytes.indexOf(NEWLINE);
+  }
+
+  get firstLine(): string {
+    return decoder.decode(this.#end < 0 ? this.#bytes : this.#bytes.subarray(0, this.#end));
   }
 
   /** The text of such a file. `lists` must not be empty. */
@@ -27,9 +29,9 @@ export class StateFile {
   }
 
   /** What the first line holds. Nothing if the file is missing or damaged. */
-  head(): Record<string, unknown> | undefined {
+  head(firstLine: string = this.firstLine): Record<string, unknown> | undefined {
     if (this.#bytes.at(-1) !== CLOSING_BRACE) return undefined;
-    return parseState(this.#hasLists ? `${this.firstLine}}` : this.firstLine);
+    return parseState(this.#end >= 0 ? `${firstLine}}` : firstLine);
   }
 
   list(name: string): unknown {

@@ -63,9 +63,9 @@ export class FoundMember implements Member {
     return this.#scriptSettings ??= this.workspace.scripts.settingsOf(this.source);
   }
 
-  async files(asOf?: number): Promise<readonly string[]> {
+  async files(afresh?: boolean): Promise<readonly string[]> {
     const all = [this, ...this.nested];
-    const unignored = await Promise.all(all.map((it) => this.workspace.memberFiles.of(it, asOf)));
+    const unignored = await Promise.all(all.map((it) => this.workspace.memberFiles.of(it, afresh)));
     return [...new Set([...unignored.flat(), ...all.flatMap((it) => it.envFiles())])];
   }
 

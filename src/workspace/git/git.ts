@@ -1,5 +1,6 @@
 // Runs git so that its answer depends on the folder alone, and not on who has started duty.
 import { attempt, DutyError, reasonOf } from "../../core/error.ts";
+import { Semaphore } from "../../core/semaphore.ts";
 import { ignore } from "../../core/wait.ts";
 
 /** git gives these to a hook. They name one repository, often by a relative path, or change how paths are read. */
@@ -10,6 +11,9 @@ const OF_THE_CALLER = new RegExp(
 );
 /** Messages in English, since one of them is recognised, and no write to an index that a commit may have locked. */
 const FIXED = { LC_ALL: "C", LANGUAGE: "", GIT_OPTIONAL_LOCKS: "0" };
+
+/** Each call keeps pipes open, and macOS allows a process 256 files. */
+const calls = new Semaphore(8);
 
 /** git has given no answer. `absent` means that there is none to give, and `refused` that there may well be. */
 export class GitFailure extends DutyError {
@@ -29,7 +33,7 @@ export const gitListeners: Set<(answer: GitAnswer) => void> = new Set();
 
 /** What git prints, as bytes. Throws a `GitFailure`. */
 export function gitBytes(cwd: string, args: readonly string[], input?: string): GitAnswer["output"] {
-  const output = ask(cwd, args, input);
+  const output = calls.use(() => ask(cwd, args, input));
   for (const listener of gitListeners) listener({ cwd, args, output });
   return output;
 }

@@ -119,7 +119,7 @@ export class Linker {
     if (owner && owner.folder !== this.root.folder) return [owner];
     if (this.members.some((it) => isWithin(it.folder, folder))) return this.#localAt(file);
     if (!this.#codeFolders.has(folder)) {
-      const files = (asOf?: number) => this.memberFiles.below(folder, asOf);
+      const files = (afresh?: boolean) => this.memberFiles.below(folder, afresh);
       this.#codeFolders.set(folder, { name: `${name}/`, folder, dependencies: [], reads: [], manifests: [], files });
     }
     return [this.#codeFolders.get(folder)!];
