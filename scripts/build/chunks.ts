@@ -24,10 +24,22 @@ const ON_DEMAND: Record<string, RegExp[]> = {
   watch: [/\/src\/watch\//],
   audit: [/\/src\/audit\//],
   overview: [/\/src\/overview\//],
+  heap: [/\/heap_keeper\.ts$/],
   toml: [/\/smol-toml\//],
   features: [/\/src\/(?!testing\/|cli\/init\/|cli\/info\/(debug|pointers|stored)\.)/],
   seldom: [/\/src\/cli\//],
 };
+
+/** Those of which a run uses so much that it is quicker to load all their functions compiled. */
+export const EVERYDAY_CHUNKS: readonly string[] = [
+  "core",
+  "terminal",
+  "common",
+  "files",
+  "cache",
+  "workspace",
+  "stamp",
+];
 
 /** With one `await` at a top level, rolldown would keep a file for each module that is imported on demand. */
 const WITHOUT_TOP_LEVEL_AWAIT: Plugin = {

@@ -5,8 +5,9 @@ import type { OutputChunk } from "rolldown";
 import config from "../../deno.json" with { type: "json" };
 import { PLACEHOLDER_NAME } from "../../src/core/meta.ts";
 import { stat } from "../../src/core/path.ts";
-import { chunksOf } from "./chunks.ts";
+import { chunksOf, EVERYDAY_CHUNKS } from "./chunks.ts";
 import { declarationsOf } from "./declarations.ts";
+import { compiledEagerly } from "./eager.ts";
 import { gather, type Gathered } from "./gather.ts";
 import { checkPins } from "./pins.ts";
 import { noticesOf, packageFolders, pathsOf } from "./third_party.ts";
@@ -66,7 +67,8 @@ const notices: string = noticesOf(copy.packages, modules, read("LICENSE"));
 rmSync(join(out, "lib"), { recursive: true, force: true });
 write("NOTICES", `${NOTICES_START} the following software.\n\n${notices}`);
 for (const { fileName, code, isEntry, name } of chunks) {
-  write(fileName, isEntry ? `// @ts-self-types="./${name}.d.ts"\n${code}` : code);
+  if (isEntry) write(fileName, `// @ts-self-types="./${name}.d.ts"\n${code}`);
+  else write(fileName, EVERYDAY_CHUNKS.includes(name) ? compiledEagerly(code) : code);
 }
 for (const [name, text] of declarations) write(name, renamed(text));
 write("cli.ts", read("cli.ts").replace("./mod.ts", "./mod.js"));
