@@ -18,8 +18,11 @@ export const format = duty("Format the code and the docs.", deno.fmt());
 export const checkFormat = duty("Check the formatting.", deno.fmt({ check: true }));
 export const lint = duty("Lint the code and the tests.", deno.lint());
 export const checkTypes = duty(
-  { description: "Check the source's types, and the public API's docs.", inputs: [...SOURCE, "deno.json"] },
-  deno.check({ files: SOURCE }),
+  {
+    description: "Check the types of the source and its examples, and the public API's docs.",
+    inputs: [...SOURCE, "deno.json"],
+  },
+  deno.check({ doc: true, files: SOURCE }),
   deno.doc({ lint: true, files: API }),
 );
 

@@ -1,5 +1,5 @@
 import { assert, assertEquals } from "@std/assert";
-import { dirname, join } from "@std/path";
+import { dirname, join, toFileUrl } from "@std/path";
 import { stat } from "../src/core/path.ts";
 import { DUTY_OPTIONS } from "../src/define/duty_options.ts";
 import { ANY, assertOutcome, DENO, lines, Project, ROOT, TESTED, unixTest } from "./support/project.ts";
@@ -17,7 +17,7 @@ function writeBlock(project, [language, name, text], folder = ".") {
   if (language !== "console" && (language === "ts" || name)) project.write(`${folder}/${name || "dutyfile.ts"}`, text);
 }
 
-// In one call, since each has to check the library too.
+// In one call, and against the copy under test: a release has declarations, which are quicker to check than the source.
 Deno.test("the examples on every page pass deno check", async () => {
   await using project = new Project();
   const modules = PAGES.flatMap((page) =>
@@ -31,7 +31,12 @@ Deno.test("the examples on every page pass deno check", async () => {
     })
   );
   assert(modules.length > 40);
-  assertOutcome(await project.spawn([DENO, "check", "-q", "-c", CONFIG, ...modules]).done, {});
+  const own = Object.entries(JSON.parse(Deno.readTextFileSync(join(TESTED, "deno.json"))).imports)
+    .filter(([, target]) => target.startsWith("./"))
+    .map(([name, path]) => [name, toFileUrl(join(TESTED, path)).href]);
+  const imports = { ...JSON.parse(textOf("deno.json")).imports, ...Object.fromEntries(own) };
+  project.write("config.json", JSON.stringify({ imports, lock: false, nodeModulesDir: "none" }));
+  assertOutcome(await project.spawn([DENO, "check", "-q", "-c", "config.json", ...modules]).done, {});
 });
 
 /** So that duty's exit code counts, even if another command follows it. */
@@ -88,9 +93,10 @@ Deno.test("every option is in the manual", () => {
   assertEquals(Object.keys(DUTY_OPTIONS).filter((name) => !textOf("docs/options.md").includes(`\`${name}\``)), []);
 });
 
+// `duty check` checks their types, along with those of the source.
 unixTest("the examples in JSDoc run", async () => {
   await using project = new Project();
-  const argv = [DENO, "test", "-A", "--doc", "-c", CONFIG, join(ROOT, "mod.ts"), join(ROOT, "src")];
+  const argv = [DENO, "test", "-A", "--no-check", "--doc", "-c", CONFIG, join(ROOT, "mod.ts"), join(ROOT, "src")];
   assertOutcome(await project.spawn(argv, { env: { NO_COLOR: "1" } }).done, {
     stdout: /ok \| \d\d passed/,
     stderr: ANY,

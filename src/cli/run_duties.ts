@@ -107,7 +107,7 @@ export async function runDuties(calls: readonly NamedDuty[], line: CommandLine):
     source,
     envFileVariables,
     projectFiles,
-    hasSummary: isMany && !layers.some(({ dry }) => dry) && reporter.mayChat && stdout.isTerminal && stderr.isTerminal,
+    holdsSkips: isMany && !layers.some(({ dry }) => dry) && reporter.mayChat && stdout.isTerminal && stderr.isTerminal,
     async onServicesUp(running, quit) {
       hadOnlyServices = true;
       if (stdout.isTerminal) return (await import("../dashboard/dashboard.ts")).Dashboard.open(running, reporter, quit);

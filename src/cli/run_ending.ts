@@ -29,6 +29,7 @@ export async function endRun(ending: Ending, options: Options, reporter: Reporte
     ? await (await import("../overview/summary.ts")).summaryOf({ planned, journals, failed, code }, options, reporter)
     : undefined;
 
+  if (summary === undefined) invocation.sumUpSkips();
   for (const { error, duty } of faults) reporter.error(error, duty);
   const mayHaveHint = project.unexpandedVariables.length > 0 ||
     journals.some(({ settings }) => settings.defaults.workdir);

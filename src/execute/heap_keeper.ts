@@ -12,7 +12,10 @@ export function heapKeeper(): Listener {
   let inUse = 0;
   let collect: (() => void) | undefined;
   return (_, { kind }) => {
-    if ((kind !== "ended" && kind !== "outdated") || heapBytes() < inUse + Math.max(LEAST_GARBAGE_BYTES, inUse * GARBAGE_SHARE)) return;
+    if (
+      (kind !== "ended" && kind !== "outdated") ||
+      heapBytes() < inUse + Math.max(LEAST_GARBAGE_BYTES, inUse * GARBAGE_SHARE)
+    ) return;
     (collect ??= attempt(collector) ?? (() => {}))();
     inUse = heapBytes();
   };

@@ -108,7 +108,7 @@ export class Invocation implements RunServices {
     } catch (error) {
       this.#failures.fail(error);
     }
-    if (!this.options.hasSummary || this.#stopped.aborted) this.#skips.sumUp();
+    if (!this.options.holdsSkips || this.#stopped.aborted) this.#skips.sumUp();
     await this.#stamp?.close(this.journals);
     await this.#cache?.finishTransfers();
     await supervisor.close();
@@ -121,6 +121,10 @@ export class Invocation implements RunServices {
   /** Those of all the task runs so far, in the order of their starts. */
   get journals(): readonly Journal[] {
     return this.#runs.journals;
+  }
+
+  sumUpSkips(): void {
+    this.#skips.sumUp();
   }
 
   /** Those among `roots` and their steps whose duty has not run to its end. */
@@ -175,7 +179,7 @@ export class Invocation implements RunServices {
   }
 
   hasSucceeded(task: Task): boolean {
-    const outcome = this.journals.findLast((run) => run.task === task)?.last("ended")?.outcome;
+    const outcome = this.#runs.latestOf(task)?.last("ended")?.outcome;
     return outcome !== undefined && outcome !== "failed" && outcome !== "cancelled";
   }
 

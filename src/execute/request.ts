@@ -47,8 +47,8 @@ export interface InvocationOptions {
   readonly auditor?: Auditor;
   /** Hears that only services are left. They stay up until it calls `quit`, and then it is disposed of. */
   onServicesUp?(running: RunningServices, quit: () => void): Promise<AsyncDisposable | undefined>;
-  /** Set where a last line on the same screen will count the duties that did not run. */
-  readonly hasSummary?: boolean;
+  /** Set where a last line may count the skipped duties. Without such a line, the caller calls `sumUpSkips`. */
+  readonly holdsSkips?: boolean;
   readonly noDedupe?: boolean;
   readonly noSharedCache?: boolean;
   readonly jobs?: number;

@@ -17,14 +17,13 @@ export interface Service {
   startAgain(): Promise<void>;
 }
 
+/** One that has `ended` has done so by itself and without a failure. Only one that is `stopped` is done with. */
+type State = "up" | "ended" | "crashed" | "stopped";
+
 /** The duties with `service` that are up, and the runs that depend on them. */
 export class RunningServices {
-  readonly #up = new Map<Task, Service>();
-  /** Those of them that have ended by themselves, without a failure. */
-  readonly #ended = new Set<Task>();
-  /** The latest start of each, also of those that are down. */
-  readonly #latest = new Map<Task, Service>();
-  readonly #down = new WeakSet<Service>();
+  /** The latest start of each. */
+  readonly #starts = new Map<Task, { readonly service: Service; state: State }>();
   #changed = Promise.withResolvers<void>();
   /** Each aborts when its run has lost a service. */
   readonly #losses = new Map<Journal, AbortController>();
@@ -35,15 +34,15 @@ export class RunningServices {
   ) {}
 
   get tasks(): Task[] {
-    return [...this.#up.keys()];
+    return this.#tasksWhere((state) => state !== "stopped");
   }
 
   serviceOf(task: Task): Service | undefined {
-    return this.#latest.get(task);
+    return this.#starts.get(task)?.service;
   }
 
   isUp(task: Task): boolean {
-    return this.#up.has(task) && !this.#down.has(this.#up.get(task)!);
+    return this.#starts.get(task)?.state === "up";
   }
 
   /** A run that comes to need a service which has crashed already has lost it too. */
@@ -60,15 +59,20 @@ export class RunningServices {
 
   keep(service: Service): void {
     const { journal, job, notice } = service;
-    this.#up.set(journal.task, service);
-    this.#latest.set(journal.task, service);
-    job.join().finally(() => {
-      this.#down.add(service);
+    const start = { service, state: "up" as State };
+    this.#starts.delete(journal.task);
+    this.#starts.set(journal.task, start);
+    const end = (state: State) => {
+      if (start.state === "up") start.state = state;
       notice?.[Symbol.dispose]();
-    }).then(() => {
-      if (this.#up.get(journal.task) === service) this.#ended.add(journal.task);
+    };
+    job.join().then(() => {
+      end("ended");
       this.#changed.resolve();
-    }, (error) => this.crashed(journal, error));
+    }, (error) => {
+      end("crashed");
+      this.crashed(journal, error);
+    });
   }
 
   /** Takes note that the job of `run` has failed, and stops all that needs it. */
@@ -83,16 +87,16 @@ export class RunningServices {
 
   /** Ends one service. Unlike an end of its own, that does not end the others. */
   async stop(task: Task): Promise<void> {
-    const service = this.#up.get(task);
-    this.#up.delete(task);
-    this.#ended.delete(task);
-    await service?.job.stop();
+    const start = this.#starts.get(task);
+    if (!start || start.state === "stopped") return;
+    start.state = "stopped";
+    await start.service.job.stop();
     this.#changed.resolve();
   }
 
   /** Stops one service and starts it again, and resolves when it is ready. What needs it goes on meanwhile. */
   async restart(task: Task): Promise<void> {
-    const service = this.#latest.get(task);
+    const service = this.serviceOf(task);
     if (!service) return;
     this.#restarts++;
     await this.stop(task);
@@ -104,22 +108,27 @@ export class RunningServices {
 
   /** Whether one of them is what the user came for: it is among `asked`, or reached through duties without a body. */
   areWanted(asked: readonly Task[]): boolean {
-    if (this.#up.size === 0) return false;
+    if (this.#starts.size === 0) return false;
     const reached = reachable(asked, ({ body, pre, post }) => body.kind === "none" ? [...pre, ...post] : []);
-    return !reached.isDisjointFrom(this.#up);
+    return this.tasks.some((task) => reached.has(task));
   }
 
   /** Resolves to one that has ended by itself without a failure, or to nothing when none is left. */
   async nextEnd(signal: AbortSignal): Promise<Task | undefined> {
-    while (this.#ended.size === 0 && this.#up.size + this.#restarts > 0) {
+    const ended = () => this.#tasksWhere((state) => state === "ended").at(0);
+    while (!ended() && this.tasks.length + this.#restarts > 0) {
       this.#changed = Promise.withResolvers();
       await abortable(this.#changed.promise, signal);
     }
-    return [...this.#ended][0];
+    return ended();
   }
 
   #cancel(run: Journal): void {
     this.#losses.get(run)?.abort(new Cancelled());
-    if (this.#up.has(run.task)) this.stop(run.task);
+    this.stop(run.task);
+  }
+
+  #tasksWhere(holds: (state: State) => boolean): Task[] {
+    return [...this.#starts].filter(([, { state }]) => holds(state)).map(([task]) => task);
   }
 }

@@ -24,8 +24,7 @@ export class TaskRuns {
   readonly #queues = new Map<object, Map<string, Started[]>>();
   readonly #waits = new Map<Journal, Set<readonly Started[]>>();
   readonly #unfinished = new Set<Journal>();
-  /** The latest run of each task, until it has ended. */
-  readonly #underWay = new Map<Task, Started>();
+  readonly #latest = new Map<Task, Started>();
   /** The plan has no cycle, so only a wait that is not in the plan can close one. */
   #mayDeadlock = false;
 
@@ -57,13 +56,17 @@ export class TaskRuns {
     return await this.#start(new TaskRun(task, settings, request, this.services), queue);
   }
 
-  isUnderWay(task: Task): boolean {
-    return this.#underWay.has(task);
+  latestOf(task: Task): Journal | undefined {
+    return this.#latest.get(task)?.run.journal;
   }
 
-  /** Resolves when the runs that `tasks` have under way are over, or when `obtain` would not wait for them either. */
+  isUnderWay(task: Task): boolean {
+    return this.#unfinished.has(this.latestOf(task)!);
+  }
+
+  /** Resolves when the latest runs of `tasks` are over, or when `obtain` would not wait for them either. */
   async awaitEnds(tasks: ReadonlySet<Task>, caller: Journal, signal: AbortSignal): Promise<void> {
-    const runs = [...tasks].flatMap((task) => this.#underWay.get(task) ?? []);
+    const runs = [...tasks].map((task) => this.#latest.get(task)!);
     try {
       using _ = this.#waitForOthers(runs, caller);
       for (const { outcome } of runs) await abortable(outcome.catch(ignore), signal);
@@ -81,14 +84,11 @@ export class TaskRuns {
   async #start(run: TaskRun, queue: Started[]): Promise<TaskRun> {
     const { journal } = run;
     // In a callback, so that a long chain of duties does not grow the stack.
-    const outcome = Promise.resolve().then(() => run.perform()).finally(() => {
-      this.#unfinished.delete(journal);
-      if (this.#underWay.get(journal.task) === started) this.#underWay.delete(journal.task);
-    });
+    const outcome = Promise.resolve().then(() => run.perform()).finally(() => this.#unfinished.delete(journal));
     const started: Started = { run, outcome, users: journal.caller ? [journal.caller] : [] };
     this.journals.push(journal);
     this.#unfinished.add(journal);
-    this.#underWay.set(journal.task, started);
+    this.#latest.set(journal.task, started);
     queue.push(started);
     using _ = this.#noteWaits(journal.caller, [started]);
     await outcome;

@@ -1,8 +1,9 @@
 import { attempt } from "../core/error.ts";
 import { join, realPath, shorten } from "../core/path.ts";
+import { ignore } from "../core/wait.ts";
 import { type FileInfo, infoInRow, inspect, isFileRow, isMissing, readRow, ROW_LENGTH } from "./file_info.ts";
 import { FoundFiles } from "./found_files.ts";
-import type { Globs, GlobsInFolder } from "./globs.ts";
+import type { Wanted, WantedInFolder } from "./wanted.ts";
 
 /** How many entries below a `node_modules` are worth a hint. */
 const MANY_ENTRIES = 1000;
@@ -29,9 +30,9 @@ export interface SearchOptions {
 
 /** Hears where a later search could find something else. Paths are absolute, with their links unresolved. */
 export interface SearchObserver {
-  onFolder(path: string): void;
+  onFolder?(path: string): void;
   /** A path at which the search starts, which may be missing, or a link that it follows. */
-  onLead(path: string): void;
+  onLead?(path: string): void;
   /** The search passes over it. Without an observer it would fail. */
   onUnreadable(path: string, error: unknown): void;
 }
@@ -39,21 +40,26 @@ export interface SearchObserver {
 interface Folder {
   readonly path: string;
   readonly absolute: string;
-  readonly globs: GlobsInFolder;
+  readonly globs: WantedInFolder;
 }
 
 /** What the globs match, by path relative to `root`. */
-export function walk(root: string, globs: Globs, follow: boolean): ReadonlyMap<string, FileInfo> {
+export function walk(root: string, globs: Wanted, follow: boolean): ReadonlyMap<string, FileInfo> {
   return search(root, globs, { follow, withFolders: true }).byPath;
+}
+
+/** The same, less what cannot be read. */
+export function walkLeniently(root: string, globs: Wanted, follow: boolean): ReadonlyMap<string, FileInfo> {
+  return search(root, globs, { follow, withFolders: true, observer: { onUnreadable: ignore } }).byPath;
 }
 
 /** Files that are given by path, and may be missing. A folder among them stands for what `inFolder` matches in it. */
 export interface Listed {
   readonly paths: readonly string[];
-  readonly inFolder: Globs;
+  readonly inFolder: Wanted;
 }
 
-export function search(root: string, globs: Globs, options: SearchOptions, listed?: Listed): FoundFiles {
+export function search(root: string, globs: Wanted, options: SearchOptions, listed?: Listed): FoundFiles {
   const search = new Search(options);
   if (listed) search.addListed(root, listed);
   for (const base of globs.bases) search.startAt(base, join(root, base), globs);
@@ -75,7 +81,7 @@ class Search {
 
   constructor(private readonly options: SearchOptions) {}
 
-  startAt(path: string, absolute: string, globs: Globs): void {
+  startAt(path: string, absolute: string, globs: Wanted): void {
     const info = this.#inspect(path, absolute, this.options.follow, path !== "" && globs.matches(path));
     // A folder that a glob names is entered even if it is a link, or nothing in it would ever be looked at.
     const isFolder = (info?.isSymlink ? inspect(absolute, true) : info)?.isDirectory;
@@ -123,7 +129,7 @@ class Search {
   /** Says whether the folder was new. */
   #search(folder: Folder): boolean {
     if (!this.#isNew(folder)) return false;
-    this.options.observer?.onFolder(folder.absolute);
+    this.options.observer?.onFolder?.(folder.absolute);
     const { entries, rows } = this.#list(folder);
     this.#count(folder.path, entries.length);
     const { follow, withFolders } = this.options;
@@ -143,23 +149,23 @@ class Search {
           this.#passOver(absolutePrefix + name, error);
         }
       }
-      const globs = isDirectory && folder.globs.enter(name);
-      if (!globs || folder.globs.passesOver(name, absolutePrefix + name)) continue;
+      const globs = isDirectory && folder.globs.enter(name, false);
+      if (!globs || folder.globs.passesOver?.(name, absolutePrefix + name)) continue;
       this.#search({ path: prefix + name, absolute: absolutePrefix + name, globs });
     }
     return true;
   }
 
-  #visitLink(name: string, path: string, absolute: string, outer: GlobsInFolder): void {
+  #visitLink(name: string, path: string, absolute: string, outer: WantedInFolder): void {
     const isMatched = outer.matches(name);
-    const globs = outer.enter(name);
+    const globs = outer.enter(name, true);
     const info = isMatched || globs ? this.#inspect(path, absolute, true, isMatched) : undefined;
     if (globs && info?.isDirectory) this.#links.push({ path, absolute, globs });
   }
 
   /** Looks at one path, and adds it to the result if it `isMatched`. */
   #inspect(path: string, absolute: string, follow: boolean, isMatched: boolean): FileInfo | undefined {
-    this.options.observer?.onLead(absolute);
+    this.options.observer?.onLead?.(absolute);
     try {
       if (!readRow(absolute, follow, this.#row, 0)) return checkName(path);
     } catch (error) {

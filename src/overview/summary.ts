@@ -19,7 +19,7 @@ const WORDS = {
   "skipped": "skipped",
 } as const satisfies Record<Outcome | "not run", string>;
 
-export interface Ending {
+interface FinishedPlan {
   readonly planned: Iterable<Task>;
   readonly journals: readonly Journal[];
   /** The names of the duties that have failed the run. A service may do so after its task run has ended. */
@@ -28,8 +28,8 @@ export interface Ending {
 }
 
 /** Nothing for a run of one duty, whose report says it all. */
-export async function summaryOf(ending: Ending, flags: LineFlags, reporter: Reporter): Promise<string | undefined> {
-  const { planned, journals, failed, code } = ending;
+export async function summaryOf(plan: FinishedPlan, flags: LineFlags, reporter: Reporter): Promise<string | undefined> {
+  const { planned, journals, failed, code } = plan;
   const style = await styleFor(reporter.terminal.stderr);
   const standings = new Map<Task, keyof typeof WORDS>([...planned].map((task) => [task, "not run"]));
   for (const run of journals) if (standings.get(run.task) !== "failed") standings.set(run.task, standingOf(run));

@@ -2,10 +2,7 @@
 import { about, DutyError } from "../core/error.ts";
 import { Definition } from "../define/definition.ts";
 import type { Names } from "./names.ts";
-import { type Node, reachable, type Task, tasksIn } from "./task.ts";
-
-/** For some items of a list, the others that they wait for. */
-type Waits = Map<Node, Set<Node>>;
+import { type Node, reachable, type Task, tasksIn, type Waits } from "./task.ts";
 
 /** Orders all steps below `roots`, and gives those in their new order, with what each waits for if all start at once. */
 export function applyAfter(roots: readonly Task[], names: Names): { order: Task[]; waits: Waits } {
@@ -14,13 +11,14 @@ export function applyAfter(roots: readonly Task[], names: Names): { order: Task[
   for (const task of tasks) for (const step of tasksIn([...task.pre, ...task.post])) users.get(step)!.push(task);
   const leadingTo = (task: Task) => reachable([task], (it) => users.get(it)!);
   const byDuty = Map.groupBy(tasks, ({ duty }) => duty);
-  const lists = new Map<readonly Node[], Waits>();
+  const lists = new Map<readonly Node[], Map<Node, Set<Node>>>();
 
   for (const late of tasks) {
     late.behind = about(`${late.name}: after`, () => earlierThan(late, byDuty, names));
+    if (late.behind.length === 0) continue;
+    const toLate = leadingTo(late);
     for (const early of late.behind) {
-      const [toLate, toEarly] = [leadingTo(late), leadingTo(early)];
-      const leads = (node: Node, to: Set<Task>) => tasksIn([node]).some((it) => to.has(it));
+      const toEarly = leadingTo(early);
       const look = (list: readonly Node[]) => {
         const first = list.find((node) => leads(node, toEarly));
         for (const node of list) {
@@ -53,16 +51,19 @@ export function applyAfter(roots: readonly Task[], names: Names): { order: Task[
   return { order: reorder(roots) as Task[], waits: lists.get(roots) ?? new Map() };
 }
 
+function leads(node: Node, to: ReadonlySet<Task>): boolean {
+  return tasksIn([node]).some((task) => to.has(task));
+}
+
 function earlierThan(task: Task, byDuty: ReadonlyMap<Definition, Task[]>, names: Names): Task[] {
-  return (task.duty.options.after ?? []).flatMap((item) => {
-    if (item instanceof Definition) {
-      const folder = names.registry.entryOf(item, task.namespace)?.namespace.folder ?? task.namespace.folder;
-      return byDuty.get(item)?.filter(({ namespace }) => namespace.folder === folder) ?? [];
-    }
-    return names.ofStep(item as string, task).entries.flatMap(({ duty, namespace: { folder } }) =>
-      byDuty.get(duty)?.filter(({ namespace }) => namespace.folder === folder) ?? []
-    );
-  }).filter((other) => other.duty !== task.duty || other.folder !== task.folder);
+  const entries = (task.duty.options.after ?? []).flatMap((item): readonly Pick<Task, "duty" | "namespace">[] =>
+    item instanceof Definition
+      ? [names.registry.entryOf(item, task.namespace) ?? { duty: item, namespace: task.namespace }]
+      : names.ofStep(item as string, task).entries
+  );
+  return entries
+    .flatMap(({ duty, namespace }) => byDuty.get(duty)?.filter((it) => it.namespace.folder === namespace.folder) ?? [])
+    .filter((other) => other.duty !== task.duty || other.folder !== task.folder);
 }
 
 /** An item keeps its place, and what it waits for moves before it. */

@@ -1,6 +1,6 @@
 // Decides what to spawn for a command on each system. Pure, so that all systems can be tested on any one.
 import { DutyError } from "../core/error.ts";
-import { dialectOf, joinArguments, quote } from "../shell/quote.ts";
+import { dialectOf, joinArguments, quote, shellName } from "../shell/quote.ts";
 import type { ProcessSpec } from "./runner.ts";
 import type { Environment } from "./which.ts";
 
@@ -42,7 +42,7 @@ const SCRIPT_FLAGS = new Map(
 );
 
 export function scriptFlagOf(shell: string): string | undefined {
-  return SCRIPT_FLAGS.get(shell.replace(/^.*[\\/]|\.exe$/gi, ""));
+  return SCRIPT_FLAGS.get(shellName(shell));
 }
 
 function inShell(shell: string, script: string): string[] {

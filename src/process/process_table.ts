@@ -26,8 +26,15 @@ export interface ProcessInfo {
 export const IGNORES_HANGUP: boolean = Deno.build.os === "linux" &&
   /^SigIgn:.*[13579bdf]$/m.test(readProc("self/status"));
 
-/** `listProcesses` and all that it refers to, for a thread that gets its code as text. */
-export const TABLE_FUNCTIONS = [listProcesses, parsePs, fromProc, holdsInterrupt, statFields, readProc] as const;
+/** `listProcesses` and all that it refers to, for a thread that gets its code as text. Each arrow shows a name. */
+export const TABLE_FUNCTIONS: readonly (() => unknown)[] = [
+  () => listProcesses,
+  () => parsePs,
+  () => fromProc,
+  () => holdsInterrupt,
+  () => statFields,
+  () => readProc,
+];
 
 export function listProcesses(): ProcessInfo[] {
   if (Deno.build.os === "linux") return fromProc();

@@ -1,7 +1,7 @@
 import { DutyError } from "../core/error.ts";
 import { isWindows } from "../core/path.ts";
 import { afterPrefixes } from "./prefix.ts";
-import { dialectOf } from "./quote.ts";
+import { dialectOf, shellName } from "./quote.ts";
 import { Script, sh, type ShellScript, type ShellValue } from "./sh.ts";
 
 /** The first part of a script that `inline` has made. It has no text. */
@@ -18,7 +18,7 @@ export type InlineRun =
   | { readonly text: string; readonly interpreter: readonly string[]; readonly args: readonly string[] };
 
 const SHEBANG = /^#!(.*)/;
-const POSIX_SHELL = /(^|[\\/])(a|ba|da|k|mk|z)?sh(\.exe)?$/;
+const POSIX_SHELL = /^(a|ba|da|k|mk|z)?sh$/;
 
 /**
  * Like {@linkcode sh}, for a script of several lines. It drops their common indentation, stops at the first failure, and
@@ -53,10 +53,9 @@ export function inlineRunOf(script: ShellScript, shell: string): InlineRun | und
   }
   if (!isHead(first)) return undefined;
   const interpreter = interpreterOf(second.text);
-  if (!interpreter) return { text: script.toString(shell), code: stoppingAtFailure(script.toString(shell), shell) };
-  const [program] = interpreter;
-  const strictly = POSIX_SHELL.test(program) ? ["-e"] : [];
-  const text = script.toString(shellOf(program) ?? "sh");
+  const text = script.toString(interpreter ? shellOf(interpreter[0]) ?? "sh" : shell);
+  if (!interpreter) return { text, code: stoppingAtFailure(text, shell) };
+  const strictly = POSIX_SHELL.test(shellName(interpreter[0])) ? ["-e"] : [];
   return { text, interpreter: [...interpreter, ...strictly], args: first.inline };
 }
 
@@ -91,7 +90,7 @@ function interpreterOf(text: string): string[] | undefined {
 }
 
 function shellOf(program: string): string | undefined {
-  return POSIX_SHELL.test(program) || dialectOf(program) === "fish" ? program : undefined;
+  return POSIX_SHELL.test(shellName(program)) || dialectOf(program) === "fish" ? program : undefined;
 }
 
 function stoppingAtFailure(code: string, shell: string): string {

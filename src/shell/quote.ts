@@ -8,8 +8,13 @@ export function defaultShell(): string {
   return Deno.build.os === "windows" ? Deno.env.get("COMSPEC") ?? "cmd.exe" : "/bin/sh";
 }
 
+/** `bash` for `/bin/bash` and for `C:\Git\Bash.exe`. */
+export function shellName(shell: string): string {
+  return shell.replace(/^.*[\\/]|\.exe$/gi, "").toLowerCase();
+}
+
 export function dialectOf(shell: string): Dialect {
-  const name = shell.replace(/^.*[\\/]|\.exe$/gi, "").toLowerCase();
+  const name = shellName(shell);
   if (name === "pwsh" || name === "powershell") return "powershell";
   return name === "cmd" || name === "fish" ? name : "posix";
 }

@@ -22,7 +22,9 @@ export function listenerSource(): string {
   // `deno bundle --keep-names` wraps inner functions in a helper of its own. This one shows what that is called.
   const helper = /([\w$]+)\(\(/.exec(String(() => ({ named: () => {} })))?.[1];
   const standIn = helper ? `const ${helper} = (wrapped) => wrapped;` : "";
-  return `(() => { ${[standIn, attempt, ...TABLE_FUNCTIONS].join("\n")}\nreturn ${startListener}; })()`;
+  // A bundler may give a function another name inside than outside, and the others know it by the outer one.
+  const declared = [() => attempt, ...TABLE_FUNCTIONS].map((it) => `const ${/[\w$]+$/.exec(`${it}`)} = ${it()};`);
+  return `(() => { ${[standIn, ...declared].join("\n")}\nreturn ${startListener}; })()`;
 }
 
 /** Returns what takes the main thread's instructions. */

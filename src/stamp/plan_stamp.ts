@@ -95,8 +95,7 @@ export class PlanStamp {
     }));
     const rows = new Uint8Array(observations.rows.buffer).toBase64();
     const { State } = await import("../store/state.ts");
-    const { FileView } = await import("../files/file_view.ts");
-    const state = new State(resolve(this.state, ".."), new FileView(() => 0));
+    const state = new State(resolve(this.state, ".."));
     state.write(
       "groups",
       `${this.name}.stamp`,

@@ -1,6 +1,5 @@
 // `--clear-cache`, and the size that `--debug-info` gives.
 import { entriesOf, stat } from "../core/path.ts";
-import { FileView } from "../files/file_view.ts";
 import { parseState, readOrEmpty, State } from "./state.ts";
 
 interface Stored {
@@ -10,7 +9,7 @@ interface Stored {
 
 /** The results that the project in `root` has stored. The marks of failures are none. */
 export function storedResultsIn(root: string): Stored[] {
-  const state = new State(root, new FileView(() => 0));
+  const state = new State(root);
   return (["outputs", "passes"] as const).filter((area) => stat(state.path(area))).flatMap((area) =>
     // Through a link, files outside the project would be deleted.
     entriesOf(state.writable(area), ({ isDirectory }) => isDirectory).map(({ name }) => {

@@ -1,5 +1,6 @@
 // What the last real run of a duty has printed, as a plain file in `logs/`.
 import { joined, NEWLINE } from "../core/bytes.ts";
+import { attempt } from "../core/error.ts";
 import { hashText } from "../files/hash.ts";
 import { discard, onDisk, type State } from "./state.ts";
 
@@ -58,7 +59,8 @@ export class RunLog {
     try {
       if (addition && this.#append(addition)) return;
       const path = this.state.writable("logs", logName(this.duty));
-      if (isNoFile(path)) discard(path);
+      // A link that has come with a cloned repository would have the log overwrite its target.
+      if (attempt(() => !Deno.lstatSync(path).isFile)) discard(path);
       Deno.writeFileSync(path, joined(this.#chunks));
       this.state.growth += onDisk(1);
     } catch (error) {
@@ -68,20 +70,7 @@ export class RunLog {
   }
 
   #append(bytes: Uint8Array): boolean {
-    try {
-      Deno.writeFileSync(this.state.path("logs", logName(this.duty)), bytes, { append: true, create: false });
-      return true;
-    } catch {
-      return false;
-    }
-  }
-}
-
-/** A link that has come with a cloned repository would have the log overwrite its target. */
-function isNoFile(path: string): boolean {
-  try {
-    return !Deno.lstatSync(path).isFile;
-  } catch {
-    return false;
+    const path = this.state.path("logs", logName(this.duty));
+    return attempt(() => (Deno.writeFileSync(path, bytes, { append: true, create: false }), true)) ?? false;
   }
 }

@@ -21,7 +21,11 @@ export class State {
   /** The lock whose name this process's drafts bear. Once that is free, they were left by a process that was killed. */
   #drafts?: { readonly name: string; readonly lock?: Disposable; count: number };
 
-  constructor(root: string, private readonly view: FileView, readonly limit: number = DEFAULT_LIMIT) {
+  constructor(
+    root: string,
+    private readonly view: Pick<FileView, "epoch"> = { epoch: 0 },
+    readonly limit: number = DEFAULT_LIMIT,
+  ) {
     this.folder = resolve(root, ".duty", `v${FORMAT}`);
   }
 

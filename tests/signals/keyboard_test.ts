@@ -45,7 +45,8 @@ for (
       "",
       `export const go = duty((ctx) => (ctx.defer(() => log("cleaned")), ctx.run("touch up; exec sleep 600")));`,
     ],
-    ["an interactive command", "", 'export const go = duty({ interactive: true }, "touch up; exec sleep 600");'],
+    // An interactive script would go on after a Ctrl-C that met `touch` as it succeeded.
+    ["an interactive command", "", `export const go = duty({ interactive: true }, "sh -c ': > up; exec sleep 600'");`],
     ["a hand-over", "", 'import "words"; export const go = duty({}, "touch up; exec sleep 600");'],
     ["--watch", "--watch", 'export const go = duty({ inputs: [] }, "touch up; exec sleep 600");'],
   ]

@@ -2,7 +2,6 @@
 import { DutyError, reasonOf } from "../../core/error.ts";
 import { relative, stat } from "../../core/path.ts";
 import type { Entry } from "../../define/namespace.ts";
-import { FileView } from "../../files/file_view.ts";
 import type { Reporter } from "../../report/reporter.ts";
 import { harmless } from "../../report/terminal/controls.ts";
 import { describeStored, dropResults, storedResultsIn } from "../../store/clear.ts";
@@ -11,7 +10,7 @@ import { readOrEmpty, State } from "../../store/state.ts";
 
 /** `--log`. The logs of several duties each get a heading. */
 export function printLogs(name: string, entries: readonly Entry[], project: string, reporter: Reporter): void {
-  const state = new State(project, new FileView(() => 0));
+  const state = new State(project);
   const kept = entries.filter(({ duty }) => duty.isIncremental || duty.options.service);
   if (kept.length === 0) {
     throw new DutyError(`${name} has no log: only a duty with inputs or outputs, or a service, has`);

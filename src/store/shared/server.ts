@@ -6,7 +6,7 @@ import type { BlobStore, Upload } from "./blob_store.ts";
 import { chunksOf } from "./payload.ts";
 import { explanationOf, refusalOf, ServerFailure } from "./refusal.ts";
 import type { Transfer } from "./stall_clock.ts";
-import { type HttpRequest, networkCause, send } from "./transport.ts";
+import { type HttpRequest, lastCause, networkCause, send } from "./transport.ts";
 
 const DEFAULT_TEAM = "duty";
 /** A body up to this size is sent before any answer can come. */
@@ -172,8 +172,10 @@ async function* guarded(body: ReadableStream<Bytes>, signal: AbortSignal, transf
   for (let total = 0;;) {
     const buffer = new Uint8Array(total < READ_BYTES.first ? READ_BYTES.first : READ_BYTES.later);
     // The request's signal does not reliably end a read that is under way.
-    const { done, value } = await transfer.waitFor(abortable(reader.read(buffer), signal)).catch(() => {
-      throw signal.aborted ? signal.reason : new ServerFailure("the connection broke during a download");
+    const { done, value } = await transfer.waitFor(abortable(reader.read(buffer), signal)).catch((error) => {
+      throw signal.aborted
+        ? signal.reason
+        : new ServerFailure(`the connection broke during a download (${lastCause(error)})`);
     });
     signal.throwIfAborted();
     if (done) return;

@@ -60,7 +60,7 @@ export function networkCause(error: unknown): string {
 }
 
 /** Deno's message is a chain of causes, of which the last says the most. */
-function lastCause(error: unknown): string {
+export function lastCause(error: unknown): string {
   const innermost = error instanceof Error && error.cause ? error.cause : error;
   return messageOf(innermost).replace(/ \(os error \d+\)/g, "").split(": ").at(-1)!;
 }

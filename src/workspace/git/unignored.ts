@@ -1,5 +1,6 @@
 // The files that git does not ignore, for fingerprints, `--affected` and `--watch` alike.
-import { entriesOf, isWithin, realPath, resolve, stat } from "../../core/path.ts";
+import { isWithin, realPath, resolve, stat } from "../../core/path.ts";
+import type { WantedInFolder } from "../../files/wanted.ts";
 import { git, GitFailure, gitList, unlessAbsent } from "./git.ts";
 
 /** A tracked file, as `git ls-files --stage` prints it. */
@@ -61,7 +62,7 @@ export async function withRepositoryFiles<T>(
     if (!(error instanceof GitFailure)) throw error;
     if (error.kind !== "not installed") warn?.(`warning: ignored files count as inputs too, because ${error.message}`);
     return await use({
-      files: allFilesIn(folder, isShallow),
+      files: await allFilesIn(folder, isShallow),
       repositories: [],
       ignoredAmong: () => Promise.resolve([]),
     });
@@ -92,9 +93,13 @@ async function list(folder: string, repository: readonly string[], isShallow: bo
   return { files: [...files], repositories: [...repositories], ignoredAmong };
 }
 
-function allFilesIn(folder: string, isShallow: boolean): string[] {
-  return entriesOf(folder, ({ name }) => !NEVER_ENTERED.includes(name)).flatMap(({ name, isDirectory }) => {
-    if (!isDirectory) return name;
-    return isShallow ? [] : allFilesIn(resolve(folder, name), false).map((inner) => `${name}/${inner}`);
-  });
+async function allFilesIn(folder: string, isShallow: boolean): Promise<string[]> {
+  const inside: WantedInFolder = {
+    key: "",
+    matches: (name) => !NEVER_ENTERED.includes(name),
+    enter: (name) => isShallow || NEVER_ENTERED.includes(name) ? undefined : inside,
+  };
+  const { walkLeniently } = await import("../../files/walk.ts");
+  const found = walkLeniently(folder, { bases: [""], matches: () => false, inside: () => inside }, false);
+  return [...found].filter(([, { isDirectory }]) => !isDirectory).map(([path]) => path);
 }

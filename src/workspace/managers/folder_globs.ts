@@ -1,6 +1,8 @@
 // Globs that match folders, as package managers have them. Unlike in `inputs`, a folder does not stand for those in it.
 import { withoutBacktracking } from "../../core/linear_match.ts";
-import { entriesOf, resolve, stat } from "../../core/path.ts";
+import { resolve, stat } from "../../core/path.ts";
+import { walkLeniently } from "../../files/walk.ts";
+import type { WantedInFolder } from "../../files/wanted.ts";
 import { loadPackage } from "../../runtime/load_package.ts";
 import { pathIn } from "../paths.ts";
 
@@ -41,7 +43,8 @@ export type Links = "all" | "all but a leading **" | "none";
 export function foldersMatching(root: string, glob: FolderGlob, links: Links = "all"): string[] {
   const names = glob.text.split("/");
   const firstWild = names.findIndex((name) => WILDCARD.test(name));
-  if (firstWild < 0) return stat(resolve(root, glob.text))?.isDirectory ? [glob.text] : [];
+  const isFolder = (path: string) => stat(resolve(root, path))?.isDirectory;
+  if (firstWild < 0) return [glob.text].filter(isFolder);
   const isDeep = glob.text.includes("**");
   const followsLinks = links === "all" || (links !== "none" && names[0] !== "**");
   const dotted = names.filter((name) => name.startsWith(".")).map((name) => folderGlob(name));
@@ -49,19 +52,14 @@ export function foldersMatching(root: string, glob: FolderGlob, links: Links = "
     /^(\..*|node_modules|bower_components)$/s.test(name) && !names.includes(name) &&
     !dotted.some((part) => part.matches(name));
 
-  const found: string[] = [];
-  const visit = (path: string, depth: number) => {
-    if (path !== "" && glob.matches(path)) found.push(path);
-    if (depth === 0) return;
-    for (const { name, isDirectory, isSymlink } of entriesOf(resolve(root, path))) {
-      if (isSkipped(name)) continue;
-      const child = pathIn(path, name);
-      if (isDirectory) visit(child, depth - 1);
-      else if (isSymlink && followsLinks && stat(resolve(root, child))?.isDirectory) {
-        visit(child, isDeep ? 0 : depth - 1);
-      }
-    }
-  };
-  visit(names.slice(0, firstWild).join("/"), isDeep ? Infinity : names.length - firstWild);
-  return found;
+  const inside = (folder: string, depth: number): WantedInFolder => ({
+    key: folder,
+    matches: (name) => !isSkipped(name) && glob.matches(pathIn(folder, name)),
+    enter: (name, isLink) =>
+      depth > 1 && !isSkipped(name) && !(isLink && isDeep) ? inside(pathIn(folder, name), depth - 1) : undefined,
+  });
+  const base = names.slice(0, firstWild).join("/");
+  const top = inside(base, isDeep ? Infinity : names.length - firstWild);
+  const found = walkLeniently(root, { bases: [base], matches: glob.matches, inside: () => top }, followsLinks);
+  return [...found].filter(([path, info]) => path === base ? isFolder(path) : info.isDirectory).map(([path]) => path);
 }

@@ -3,7 +3,6 @@
 import { attempt } from "../../core/error.ts";
 import { resolve } from "../../core/path.ts";
 import { isPlainObject } from "../../core/shape.ts";
-import { FileView } from "../../files/file_view.ts";
 import { discard, State } from "../../store/state.ts";
 import { type Manifest, type PackageFolder, readPackageFolder, tableIn } from "../manifests.ts";
 
@@ -46,7 +45,7 @@ export class PnpmEnvironment {
   async #ask(pnpm: string, signal: AbortSignal): Promise<Variables | undefined> {
     const declared = readPackageFolder(this.root, this.root).packageJson?.packageManager;
     if (declared !== undefined && !KNOWN_VERSION.test(String(declared))) return undefined;
-    const state = new State(this.root, new FileView(() => 0));
+    const state = new State(this.root);
     using held = new DisposableStack();
     held.defer(() => state.releaseDrafts());
     const cwd = held.adopt(state.temporary(), discard);
