@@ -22,9 +22,10 @@ import type { PendingRun, Verdict } from "../incremental/verdict.ts";
 import { RunningServices } from "./running_services.ts";
 import type { FinishedRun, RunRequest, RunServices } from "./run_services.ts";
 import { SharedPosts } from "./shared_posts.ts";
+import { startAll, type UnderWay } from "./side_by_side.ts";
 import { SlotLease } from "./slots.ts";
 import { putBuildsBeforeServices } from "../plan/service_order.ts";
-import { reachable, startAll, type Task, type Waits } from "../plan/task.ts";
+import { type Node, reachable, type Task, type Waits } from "../plan/task.ts";
 import { TaskRuns } from "./task_runs.ts";
 import { runsUserCode } from "./user_code.ts";
 
@@ -146,12 +147,8 @@ export class Invocation implements RunServices {
     }
   }
 
-  isUnderWay(task: Task): boolean {
-    return this.#dedupes && this.#runs.isUnderWay(task);
-  }
-
-  awaitEnds(tasks: ReadonlySet<Task>, caller: Journal, signal: AbortSignal): Promise<void> {
-    return this.#runs.awaitEnds(tasks, caller, signal);
+  underWayAmong(nodes: readonly Node[], caller: Journal, signal: AbortSignal): UnderWay | undefined {
+    return this.#dedupes ? this.#runs.underWayAmong(nodes, caller, signal) : undefined;
   }
 
   async runFromCode(

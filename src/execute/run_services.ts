@@ -9,8 +9,9 @@ import type { PendingRun, Verdict } from "../incremental/verdict.ts";
 import type { Journal, Listener } from "../journal/journal.ts";
 import type { RunningServices } from "./running_services.ts";
 import type { SharedPosts } from "./shared_posts.ts";
+import type { UnderWay } from "./side_by_side.ts";
 import type { SlotLease } from "./slots.ts";
-import type { Task } from "../plan/task.ts";
+import type { Node, Task } from "../plan/task.ts";
 
 /** How a task is asked for. */
 export interface RunRequest {
@@ -51,9 +52,8 @@ export interface RunServices {
   slotFor(task: Task, priority?: number): SlotLease;
   /** Runs a task, or waits for a run that can stand in, and resolves to that run. */
   runTask(task: Task, request: RunRequest): Promise<FinishedRun>;
-  /** Whether a request for `task` would first wait for a run that has begun. */
-  isUnderWay(task: Task): boolean;
-  awaitEnds(tasks: ReadonlySet<Task>, caller: Journal, signal: AbortSignal): Promise<void>;
+  /** The tasks for which a request would first wait for a run that has begun, if there are any. */
+  underWayAmong(nodes: readonly Node[], caller: Journal, signal: AbortSignal): UnderWay | undefined;
   /** `other.run()`. It fails on its own account, since its caller may catch the failure. */
   runFromCode(
     duty: Definition,

@@ -8,10 +8,11 @@ import type { Recording, SkipVerdict, Verdict } from "../incremental/verdict.ts"
 import { hadDryCommand, phaseOf, waitedFor, wasSkipped } from "../journal/conclusions.ts";
 import { Journal, type Outcome, type Relation, type Skip } from "../journal/journal.ts";
 import type { EffectiveSettings, Inherited } from "../plan/effective_settings.ts";
-import { type Group, type Node, startAll, type Task } from "../plan/task.ts";
+import type { Node, Task } from "../plan/task.ts";
 import { newTag } from "../process/marks.ts";
 import { Script } from "../shell/sh.ts";
 import type { FinishedRun, RunRequest, RunServices } from "./run_services.ts";
+import { runGroup } from "./side_by_side.ts";
 import type { SlotLease } from "./slots.ts";
 
 type Code<T> = (ctx: Context) => T | Promise<T>;
@@ -179,33 +180,18 @@ export class TaskRun implements FinishedRun {
 
   async #step(node: Node, role: "pre" | "post", context: DutyContext, beside: boolean): Promise<unknown> {
     if (node.kind === "function") return await this.#inSlot(context, node.call, beside);
-    if (node.kind === "parallel") return await this.#group(node, role, context, beside || node.nodes.length > 1);
-    const { journal, services } = this;
+    const { journal, services, request } = this;
+    if (node.kind === "parallel") {
+      const mayJoin = role === "pre" && !node.waits;
+      const underWay = mayJoin ? services.underWayAmong(node.nodes, journal, request.failures.signal) : undefined;
+      return await runGroup(node, underWay, (it) => this.#step(it, role, context, beside || node.nodes.length > 1));
+    }
     const inherited = { ...this.#handedOn(context), options: context.commands.ownOptions };
     const start = (more?: Partial<RunRequest>) =>
       this.#runStep(node, "step", inherited, { ...beside && { concurrent: () => true }, ...more });
     return await (role === "pre"
       ? start()
       : services.posts.request(node, journal, (caller) => start({ caller, after: waitedFor(journal, ["pre"]) })));
-  }
-
-  /**
-   * Duties that others have started are asked for only when they have ended. In a dense graph, the requests that
-   * waited would be most of the memory.
-   */
-  async #group({ nodes, waits }: Group, role: "pre" | "post", context: DutyContext, beside: boolean): Promise<void> {
-    const { journal, services, request } = this;
-    const settle = (some: readonly Node[]) =>
-      Promise.allSettled(startAll(some, { waits, nodeOf: (it) => it }, (it) => this.#step(it, role, context, beside)));
-    const isUnderWay = (node: Node): node is Task => node.kind === "task" && services.isUnderWay(node);
-    const joined = new Set(role === "pre" && !waits ? nodes.filter(isUnderWay) : []);
-    const outcomes = await Promise.all([
-      settle(nodes.filter((node) => !joined.has(node as Task))),
-      joined.size > 0
-        ? services.awaitEnds(joined, journal, request.failures.signal).then(() => settle([...joined]))
-        : [],
-    ]);
-    for (const outcome of outcomes.flat()) if (outcome.status === "rejected") throw outcome.reason;
   }
 
   #runStep(task: Task, as: Relation, inherited: Inherited, more?: Partial<RunRequest>): Promise<FinishedRun> {

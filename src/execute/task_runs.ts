@@ -7,7 +7,8 @@ import type { Journal } from "../journal/journal.ts";
 import { doesTheSame, type EffectiveSettings, forgiveAlike, settingsOf } from "../plan/effective_settings.ts";
 import { cycleError, shortestPath } from "../plan/cycle.ts";
 import type { RunRequest, RunServices } from "./run_services.ts";
-import type { Task } from "../plan/task.ts";
+import type { UnderWay } from "./side_by_side.ts";
+import type { Node, Task } from "../plan/task.ts";
 import { TaskRun } from "./task_run.ts";
 
 interface Started {
@@ -60,13 +61,15 @@ export class TaskRuns {
     return this.#latest.get(task)?.run.journal;
   }
 
-  isUnderWay(task: Task): boolean {
-    return this.#unfinished.has(this.latestOf(task)!);
+  underWayAmong(nodes: readonly Node[], caller: Journal, signal: AbortSignal): UnderWay | undefined {
+    const runs = nodes.flatMap((node) => this.#latest.get(node as Task) ?? [])
+      .filter(({ run }) => this.#unfinished.has(run.journal));
+    if (runs.length === 0) return undefined;
+    return { tasks: new Set(runs.map(({ run }) => run.journal.task)), ended: this.#awaitEnds(runs, caller, signal) };
   }
 
-  /** Resolves when the latest runs of `tasks` are over, or when `obtain` would not wait for them either. */
-  async awaitEnds(tasks: ReadonlySet<Task>, caller: Journal, signal: AbortSignal): Promise<void> {
-    const runs = [...tasks].map((task) => this.#latest.get(task)!);
+  /** Resolves when `runs` are over, or when `obtain` would not wait for them either. */
+  async #awaitEnds(runs: readonly Started[], caller: Journal, signal: AbortSignal): Promise<void> {
     try {
       using _ = this.#waitForOthers(runs, caller);
       for (const { outcome } of runs) await abortable(outcome.catch(ignore), signal);

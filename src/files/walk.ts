@@ -108,7 +108,7 @@ class Search {
   /** Says whether it was one. Where another search has listed its folder, the two share its metadata. */
   #addPlainFile(prefix: string, name: string, shortPrefix: string, listing?: Listing): boolean {
     if (listing) listing.positions ??= new Map(listing.entries.map(({ name }, i) => [name, i]));
-    const position = listing?.positions!.get(name);
+    const position = listing?.positions?.get(name);
     const [rows, at] = position === undefined ? [this.#row, 0] : [listing!.rows, position * ROW_LENGTH];
     const isKnown = position !== undefined && rows[at] !== 0;
     if (!(isKnown || attempt(() => readRow(shortPrefix + name, false, rows, at))) || !isFileRow(rows, at)) return false;

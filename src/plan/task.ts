@@ -50,21 +50,6 @@ export interface Group {
 /** For some nodes of a list, those earlier in it that they wait for. */
 export type Waits = ReadonlyMap<Node, ReadonlySet<Node>>;
 
-/** Starts all `items` at once, but for those that wait. */
-export function startAll<T>(
-  items: readonly T[],
-  { waits, nodeOf }: { waits?: Waits; nodeOf(item: T): Node },
-  start: (item: T) => Promise<unknown>,
-): Promise<unknown>[] {
-  const started = new Map<Node, Promise<unknown>>();
-  return items.map((item) => {
-    const earlier = [...waits?.get(nodeOf(item)) ?? []].map((node) => started.get(node));
-    const run = earlier.length > 0 ? Promise.allSettled(earlier).then(() => start(item)) : start(item);
-    started.set(nodeOf(item), run);
-    return run;
-  });
-}
-
 /** Whether it has something of its own to do. */
 export function isWork({ body, isLeftOut }: Task): boolean {
   return body.kind !== "none" && !isLeftOut;

@@ -23,7 +23,8 @@ class CacheServer {
   constructor(private store) {}
 
   async start(argv, env = {}) {
-    const running = this.home.spawn(argv, { env });
+    // It lives as long as its test, which on a busy machine outlasts the usual limit for a process.
+    const running = this.home.spawn(argv, { env, limitMs: 3_600_000 });
     const isListening = () =>
       Deno.connect({ hostname: "127.0.0.1", port: this.port }).then((it) => !it.close(), () => false);
     await until(isListening, () => running.stdout + running.stderr);
@@ -76,9 +77,7 @@ export async function startNginx(listen = "") {
     "nginx.conf",
     `daemon off; master_process off; pid nginx.pid; ${Deno.uid() === 0 ? "user root;" : ""} events {}
     # On a busy machine, compressing a large hole can pause an upload for long.
-    http { client_body_timeout 10m; send_timeout 10m; keepalive_timeout 10m; access_log off; ${
-      temporary.join(" ")
-    } ${site} }`,
+    http { client_body_timeout 10m; access_log off; ${temporary.join(" ")} ${site} }`,
   );
   return await server.start([NGINX, "-p", server.home.root, "-c", "nginx.conf", "-e", "stderr"]);
 }
