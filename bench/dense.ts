@@ -20,9 +20,11 @@ const inChain: Graph = (i) => Array.from({ length: Math.min(i, 50) }, (_, n) => 
 
 /** It has as many open files as macOS allows. */
 function contender(graph: Graph, order: string, work: typeof WORKS[number], count: number): Contender {
-  const { files, command, ...rest } = inWorkspace("duty", work, count);
+  const { files, command, before, ...rest } = inWorkspace("duty", work, count);
   return {
     ...rest,
+    // One build from nothing is enough to warm up.
+    before: (place, round) => (work !== "cold" || round >= 0) && before!(place, round),
     files: { ...members(count, {}, graph), "dutyfile.ts": files["dutyfile.ts"].replace(ORDER, order) },
     command: ["/bin/sh", "-c", 'ulimit -n 256 && exec "$@"', "sh", ...command],
   };

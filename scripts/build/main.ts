@@ -56,13 +56,16 @@ function releaseConfig(): object {
 
 checkFolder();
 using copy: Gathered = gather(ROOT, config.publish.include, await packageFolders(ROOT));
-const [chunks, declarations]: [OutputChunk[], Map<string, string>] = await Promise.all([
-  chunksOf(copy.root, { entries: ENTRIES, packages: pathsOf(copy.packages), name: config.name }),
-  declarationsOf(ROOT, ENTRIES),
-]);
+const chunks: OutputChunk[] = await chunksOf(copy.root, {
+  entries: ENTRIES,
+  packages: pathsOf(copy.packages),
+  name: config.name,
+});
 const modules: string[] = chunks.flatMap(({ moduleIds }) => moduleIds);
 checkPins(copy.packages, modules);
 const notices: string = noticesOf(copy.packages, modules, read("LICENSE"));
+// Last, as it takes longest.
+const declarations: Map<string, string> = await declarationsOf(ROOT, ENTRIES);
 // Only now, so that a build that fails leaves the earlier one, which may be installed, whole.
 rmSync(join(out, "lib"), { recursive: true, force: true });
 write("NOTICES", `${NOTICES_START} the following software.\n\n${notices}`);

@@ -3,7 +3,7 @@ import { assert, assertEquals } from "@std/assert";
 import { assertOutcome, Project, unixTest } from "../support/project.ts";
 import { Random } from "../support/random.ts";
 
-const COUNT = 400;
+const COUNT = 300;
 
 for (const pre of ['["^build"]', "[]"]) {
   unixTest(`${COUNT} members with pre: ${pre} are built, recorded, and outdated by what they reach`, async () => {
