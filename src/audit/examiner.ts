@@ -1,4 +1,5 @@
 import { attempt } from "../core/error.ts";
+import { LAG_MS } from "../core/file_time.ts";
 import { dirname, join, relative, stat } from "../core/path.ts";
 import type { Registry } from "../define/registry.ts";
 import { calledBy, hadDryCommand, hasFailed, reached, spanOf } from "../journal/conclusions.ts";
@@ -8,7 +9,7 @@ import { gitList } from "../workspace/git/git.ts";
 import type { Coverage } from "./coverage.ts";
 import type { EarlierWrites } from "./earlier_writes.ts";
 import { type Evidence, judge } from "./findings.ts";
-import { CLOCK_LAG_MS, type Footprint, footprintOf } from "./footprint.ts";
+import { type Footprint, footprintOf } from "./footprint.ts";
 import { unwatchedAmong } from "./listings.ts";
 import { isSameDuty, Producers, realGlobsOf } from "./producers.ts";
 import type { RunTrace } from "./run_trace.ts";
@@ -108,7 +109,7 @@ export class Examiner {
   #withWritesOfCode(run: Journal, isCovered: (path: string) => boolean): Footprint {
     const footprint = this.#footprints.get(run)!;
     if (run.task.body.kind !== "function") return footprint;
-    const isNew = (path: string) => Number(stat(path)?.mtime) >= startOf(run) - CLOCK_LAG_MS;
+    const isNew = (path: string) => Number(stat(path)?.mtime) >= startOf(run) - LAG_MS;
     const isOfCode = (path: string) =>
       !footprint.written.has(path) && !isCovered(path) && isNew(path) &&
       this.#producers.of(path).every((it) => isSameDuty(it, run.task));

@@ -1,11 +1,9 @@
 // What a run has read and left, once all commands have ended.
 import { attempt } from "../core/error.ts";
+import { LAG_MS } from "../core/file_time.ts";
 import { takesOwnOutput } from "../core/own_output.ts";
 import { entriesOf, join } from "../core/path.ts";
 import type { FileUse } from "./file_use.ts";
-
-/** The clock that stamps files runs a little behind. */
-export const CLOCK_LAG_MS = 20;
 
 /** Real paths of files that are still there. So temporary ones are in none of these. */
 export interface Footprint {
@@ -21,7 +19,7 @@ export interface Footprint {
 /** `uses` are those of a run and of the duties that its code has run. It `began` at that time of the clock. */
 export function footprintOf(uses: readonly FileUse[], began: number): Footprint {
   const [read, looked, written] = [new Map<string, string>(), new Set<string>(), new Set<string>()];
-  const isSince = (time: Date | null) => time !== null && time.getTime() >= began - CLOCK_LAG_MS;
+  const isSince = (time: Date | null) => time !== null && time.getTime() >= began - LAG_MS;
   let hasOddNames = false;
   for (const { files, movedIn } of uses) {
     for (const [path, { before, isWritten, alias }] of files) {

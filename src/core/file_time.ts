@@ -1,7 +1,9 @@
-/** How long two edits may get the same time. One without a fraction may come from a clock that ticks every 2 s. */
-const TICK_MS = { coarse: 2000, fine: 100 };
+/** The clock that dates files runs up to this far behind the one that a program reads. */
+export const LAG_MS = 20;
+/** A time without a fraction may come from a clock that ticks so seldom. */
+const COARSE_TICK_MS = 2000;
 
 /** Whether a file with this `time` is sure to get another from any edit that comes after `now`. */
-export function isSettledAt(now: number, time: number): boolean {
-  return time < now - (time % 1000 === 0 ? TICK_MS.coarse : TICK_MS.fine);
+export function isSettledAt(now: number, time: number, marginMs: number = 5 * LAG_MS): boolean {
+  return time < now - (time % 1000 === 0 ? COARSE_TICK_MS : marginMs);
 }

@@ -1,3 +1,4 @@
+import { isSettledAt, LAG_MS } from "../core/file_time.ts";
 import { join } from "../core/path.ts";
 import { parentsOf } from "../store/output_paths.ts";
 import { gitList } from "../workspace/git/git.ts";
@@ -12,8 +13,7 @@ export async function ownInputsWarning(
   time: number,
 ): Promise<string | undefined> {
   const { folder } = inputSource;
-  // A time without a fraction may come from a clock that ticks every 2 s.
-  const isLater = (ctime: number) => ctime >= time - (ctime % 1000 === 0 ? 2000 : 20);
+  const isLater = (ctime: number) => !isSettledAt(time, ctime, LAG_MS);
   const written = [...inputSource.find().byPath]
     .filter(([path, { isFile, ctime }]) => isFile && isLater(ctime) && !outputs.contains(join(folder, path)))
     .map(([path]) => path);

@@ -1,4 +1,5 @@
 // Compares a duty's files before and after its run, and keeps the result as far as it holds.
+import { LAG_MS } from "../core/file_time.ts";
 import { resolve } from "../core/path.ts";
 import type { FoundFiles } from "../files/found_files.ts";
 import { commonPath } from "../files/overlap.ts";
@@ -11,8 +12,6 @@ import type { UpToDateCheck } from "./up_to_date_check.ts";
 
 /** After a failure or Ctrl-C, nobody should have to wait while more than this is read. */
 const MOST_BYTES_AFTER_FAILURE = 256 << 20;
-/** The clock that dates files is coarser than the one that a program reads. */
-const FILE_CLOCK_LAG_MS = 20;
 
 export interface FilesBefore {
   readonly outputs: OutputsSeen;
@@ -35,7 +34,7 @@ export async function lookBefore(check: UpToDateCheck): Promise<FilesBefore> {
   const findChangedInput = check.fingerprint.watch();
   const outputs = await check.outputsNow();
   // With `clean` the outputs are the duty's wherever they come from.
-  return { outputs, findChangedInput, startTime: check.description.clean ? 0 : Date.now() - FILE_CLOCK_LAG_MS };
+  return { outputs, findChangedInput, startTime: check.description.clean ? 0 : Date.now() - LAG_MS };
 }
 
 /** Records whose the outputs are now. Given `success`, it also records and stores the result. */

@@ -1,13 +1,15 @@
 import { assertEquals } from "@std/assert";
 import { readdirSync } from "node:fs";
+import { isSettledAt } from "../../src/core/file_time.ts";
 import { rememberingLister } from "../../src/incremental/file_lister.ts";
-import { Project } from "../support/project.ts";
+import { Project, unixTest } from "../support/project.ts";
+import { until } from "../support/running.ts";
 
-/** A lister of `src` whose first list is as old as this call, as a workspace's is. */
+/** A lister of the `.ts` files whose first list is as old as this call, as a workspace's is. */
 function listerIn(project) {
-  const now = () => readdirSync(project.path("src")).sort().map((name) => `src/${name}`);
+  const now = () => readdirSync(project.root, { recursive: true }).filter((name) => name.endsWith(".ts")).sort();
   const first = now();
-  const state = { activity: 0, calls: 0, time: 1e6, duringCall() {} };
+  const state = { activity: 0, calls: 0, duringCall() {} };
   const list = (afresh) => {
     if (!afresh) return Promise.resolve(first);
     const paths = now();
@@ -15,33 +17,44 @@ function listerIn(project) {
     state.duringCall();
     return Promise.resolve(paths);
   };
-  for (const folder of [".", "src"]) Deno.utimeSync(project.path(folder), state.time, state.time);
   return Object.assign(state, { list: rememberingLister(list, project.root, project.root, () => state.activity) });
 }
 
-Deno.test("git is not asked again while no folder changes, however much code runs", async () => {
-  await using project = new Project(undefined, { "src/a": "" });
+function settled(project) {
+  const times = () =>
+    ["", ...readdirSync(project.root, { recursive: true })].map((name) => +Deno.statSync(project.path(name)).mtime);
+  return until(() => times().every((time) => isSettledAt(Date.now(), time)));
+}
+
+unixTest("git is not asked again while no folder changes, but for a large one that it ignores", async () => {
+  await using project = new Project(undefined, { "src/a.ts": "", ".gitignore": "target" });
+  await project.setUp("git init -q; mkdir target; cd target; mkdir $(seq 40)");
   const lister = listerIn(project);
-  for (; lister.activity < 4; lister.activity++) assertEquals(await lister.list(), ["src/a"]);
-  assertEquals(lister.calls, 0);
-  project.write("src/b");
+  assertEquals([await lister.list(), lister.calls], [["src/a.ts"], 0]);
+  await settled(project);
   lister.duringCall = () => lister.activity++;
-  for (const _ of [1, 2]) {
-    assertEquals(await Promise.all([lister.list(), lister.list()]), Array(2).fill(["src/a", "src/b"]));
+  for (const name of [1, 2, 3]) {
+    lister.activity++;
+    assertEquals(await Promise.all([lister.list(), lister.list()]), [["src/a.ts"], ["src/a.ts"]]);
+    project.write(`target/${name}/a.o`);
   }
   assertEquals(lister.calls, 1);
-});
+}, ["git"]);
 
-Deno.test("a file that comes after the first list, or while git looks, is not missed", async () => {
-  await using project = new Project(undefined, { "src/a": "" });
+unixTest("a new file is not missed in a folder that had none, nor while git looks", async () => {
+  await using project = new Project(undefined, { "src/a.ts": "", "logs/a.log": "" });
+  await project.setUp("git init -q; mkdir -p empty/deep many; cd many; mkdir $(seq 40)");
   const lister = listerIn(project);
+  const expected = ["src/a.ts"];
+  const add = (path) => (project.write(path), expected.push(path));
   lister.activity++;
-  project.write("src/b");
-  lister.duringCall = () => {
-    project.write("src/c");
-    Deno.utimeSync(project.path("src"), lister.time, ++lister.time);
-    lister.duringCall = () => {};
-  };
-  assertEquals(await lister.list(), ["src/a", "src/b"]);
-  assertEquals(await lister.list(), ["src/a", "src/b", "src/c"]);
-});
+  for (const path of ["src/b.ts", "empty/deep/a.ts", "logs/a.ts", "many/39/a.ts"]) {
+    add(path);
+    await settled(project);
+    assertEquals(await lister.list(), expected.sort());
+  }
+  add("src/c.ts");
+  lister.duringCall = () => (add("src/d.ts"), lister.duringCall = () => {});
+  await lister.list();
+  assertEquals(await lister.list(), expected.sort());
+}, ["git"]);

@@ -92,3 +92,26 @@ workspaceTest("dependencies may have a cycle", [], async (project, ran) => {
   project.write("p/app/README");
   assertEquals(await ran("lint"), "ui.lint utils.lint");
 });
+
+unixTest(
+  "a file that a step writes into an empty folder of a dependency counts, though another has listed that",
+  async () => {
+    const app = (name) => ({ [`${name}/package.json`]: JSON.stringify({ name, dependencies: { lib: "*" } }) });
+    await using project = new Project(
+      `import { workspace } from "@x/duty";
+    export default workspace(({ name }) => name === "lib"
+      ? { generate: duty({}, 'test -z "$NEW" || touch gen/x') }
+      : { build: duty({ pre: name === "app" ? ["^generate"] : [], inputs: ["package.json"] }, "ls ../lib/gen >> ../log") });`,
+      {
+        "package.json": '{"workspaces": ["*"]}',
+        ".gitignore": "log",
+        "lib/package.json": '{"name": "lib"}',
+        ...app("app"),
+        ...app("other"),
+      },
+    );
+    await project.setUp("git init -q; mkdir lib/gen; duty other.build app.build; NEW=1 duty other.build app.build");
+    assertEquals(project.log, ["x"]);
+  },
+  ["git"],
+);

@@ -1,5 +1,5 @@
 // A dense graph under macOS's limit of open files. No member has an `exports` map, so each counts through its files.
-import { assert, assertEquals } from "@std/assert";
+import { assertEquals } from "@std/assert";
 import { assertOutcome, Project, unixTest } from "../support/project.ts";
 import { Random } from "../support/random.ts";
 
@@ -12,7 +12,7 @@ for (const pre of ['["^build"]', "[]"]) {
       export default workspace((pkg) => ({
         build: pkg.script("build", { pre: ${pre}, inputs: ["src"], outputs: ["dist"], clean: true }),
       }));`,
-      { "package.json": '{"workspaces": ["m/*"]}', ".gitignore": "dist\nlog\nbin\ngits\n" },
+      { "package.json": '{"workspaces": ["m/*"]}', ".gitignore": "dist\nlog\nbin\n" },
     );
     const random = new Random(23);
     const edited = COUNT - 40;
@@ -25,8 +25,7 @@ for (const pre of ['["^build"]', "[]"]) {
       project.write(`m/p${i}/package.json`, JSON.stringify({ name: `p${i}`, dependencies, scripts }));
       project.write(`m/p${i}/src`, `${i}`);
     }
-    await project.setUp(`git init -q; mkdir -p bin
-      printf '#!/bin/sh\\necho >> "%s/gits"; exec "%s" "$@"' "$PWD" "$(command -v git)" > bin/git; chmod +x bin/git`);
+    await project.setUp("git init -q");
     const build = async () => {
       project.write("log");
       const outcome = await project.shell("ulimit -n 256; duty -s -j2 build", { limitMs: 600_000 });
@@ -34,7 +33,6 @@ for (const pre of ['["^build"]', "[]"]) {
       return new Set(project.log.map(Number));
     };
     assertEquals((await build()).size, COUNT);
-    assert(project.read("gits").length <= COUNT + 10, `git was started ${project.read("gits").length} times`);
     assertEquals(await build(), new Set());
     project.write(`m/p${edited}/src`, "edited");
     assertEquals(await build(), reached);

@@ -17,7 +17,7 @@ const calls = new Semaphore(8);
 
 /** git has given no answer. `absent` means that there is none to give, and `refused` that there may well be. */
 export class GitFailure extends DutyError {
-  constructor(message: string, readonly kind: "not installed" | "absent" | "refused") {
+  constructor(message: string, readonly kind: "not installed" | "absent" | "refused" | "stopped") {
     super(message);
   }
 }
@@ -40,7 +40,7 @@ export function gitBytes(cwd: string, args: readonly string[], input?: string): 
 
 async function ask(cwd: string, args: readonly string[], input?: string): GitAnswer["output"] {
   const options = commandOptions(cwd, args, input === undefined ? "null" : "piped");
-  const { code, stdout, stderr } = await Promise.try(() => {
+  const { code, signal, stdout, stderr } = await Promise.try(() => {
     const child = new Deno.Command("git", options).spawn();
     if (input !== undefined) new Blob([input]).stream().pipeTo(child.stdin).catch(ignore);
     return child.output();
@@ -49,6 +49,7 @@ async function ask(cwd: string, args: readonly string[], input?: string): GitAns
     throw new GitFailure(`git cannot be started: ${reasonOf(error)}`, "refused");
   });
   if (code === 0) return stdout;
+  if (/^SIG(INT|TERM|HUP)$/.test(signal ?? "")) throw new GitFailure(`git was ended by ${signal}`, "stopped");
   const said = new TextDecoder().decode(stderr).replace(/^(fatal|error): /gm, "").trim().replace(/\s*\n\s*/g, " ");
   // Without the bracket, it is a worktree or a submodule that has lost its repository.
   if (said.includes("not a git repository (or any")) throw new GitFailure("git finds no repository here", "absent");

@@ -60,7 +60,9 @@ export async function withRepositoryFiles<T>(
     return await use(fromTop && fromTop.files.length > 0 ? fromTop : await borrow("."));
   } catch (error) {
     if (!(error instanceof GitFailure)) throw error;
-    if (error.kind !== "not installed") warn?.(`warning: ignored files count as inputs too, because ${error.message}`);
+    // What has stopped git has most likely stopped the run too.
+    const isNews = error.kind !== "not installed" && error.kind !== "stopped";
+    if (isNews) warn?.(`warning: ignored files count as inputs too, because ${error.message}`);
     return await use({
       files: await allFilesIn(folder, isShallow),
       repositories: [],
