@@ -66,7 +66,8 @@ export function inspect(file: string, follow: boolean): FileInfo | undefined {
 
 /** The change time is in it because no program can set that back. */
 export function stampOf({ size, mtime, ctime, ino, mode }: FileInfo): string {
-  return `${size} ${mtime} ${ctime} ${ino} ${mode}`;
+  // A template would give a tree of strings, which takes four times the memory.
+  return [size, mtime, ctime, ino, mode].join(" ");
 }
 
 export function isMissing(error: unknown): boolean {

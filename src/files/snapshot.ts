@@ -88,7 +88,8 @@ function contentOf(file: string, info: FileInfo): string | Promise<string> {
   const mode = (info.mode & 0o777).toString(8);
   if (info.isFile) {
     const digest = hashFile(file, info.size);
-    return typeof digest === "string" ? `file ${mode} ${digest}` : digest.then((it) => `file ${mode} ${it}`);
+    const spelled = (digest: string) => ["file", mode, digest].join(" ");
+    return typeof digest === "string" ? spelled(digest) : digest.then(spelled);
   }
   if (info.isSymlink) return `link ${Deno.readLinkSync(file)}`;
   return info.isDirectory ? `folder ${mode}` : "other";
