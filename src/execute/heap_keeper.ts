@@ -3,9 +3,9 @@ import { attempt } from "../core/error.ts";
 import type { Listener } from "../journal/journal.ts";
 
 /** Less garbage than this is not worth a pause. */
-const LEAST_GARBAGE_BYTES = 48 << 20;
+const LEAST_GARBAGE_BYTES = 40 << 20;
 /** The share of what is in use that may be garbage, so that the pauses stay in proportion to the work. */
-const GARBAGE_SHARE = 0.5;
+const GARBAGE_SHARE = 0.35;
 
 /** Has the garbage collected between duties, when there is much of it. */
 export function heapKeeper(): Listener {

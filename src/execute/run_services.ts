@@ -52,7 +52,7 @@ export interface RunServices {
   slotFor(task: Task, priority?: number): SlotLease;
   /** Runs a task, or waits for a run that can stand in, and resolves to that run. */
   runTask(task: Task, request: RunRequest): Promise<FinishedRun>;
-  /** The tasks for which a request would first wait for a run that has begun, if there are any. */
+  /** Tasks whose runs have begun, and that can as well be asked for when those have ended. */
   underWayAmong(nodes: readonly Node[], caller: Journal, signal: AbortSignal): UnderWay | undefined;
   /** `other.run()`. It fails on its own account, since its caller may catch the failure. */
   runFromCode(

@@ -61,9 +61,11 @@ export class TaskRuns {
     return this.#latest.get(task)?.run.journal;
   }
 
+  /** Only in other members, which inherit nothing, and without parameters: no other run can come between. */
   underWayAmong(nodes: readonly Node[], caller: Journal, signal: AbortSignal): UnderWay | undefined {
+    const isFixed = ({ member, duty }: Task) => member && member !== caller.task.member && duty.params.size === 0;
     const runs = nodes.flatMap((node) => this.#latest.get(node as Task) ?? [])
-      .filter(({ run }) => this.#unfinished.has(run.journal));
+      .filter(({ run: { journal } }) => this.#unfinished.has(journal) && isFixed(journal.task));
     if (runs.length === 0) return undefined;
     return { tasks: new Set(runs.map(({ run }) => run.journal.task)), ended: this.#awaitEnds(runs, caller, signal) };
   }

@@ -5,8 +5,8 @@ import { type Groups, leavesOf, weightOf } from "./group_tree.ts";
 
 /** So few groups are looked at straight away. */
 const FEW = 100;
-/** The pause after a joint look, for each group in it. It is several times what the look takes. */
-const PAUSE_SECONDS = 0.001;
+/** The time from one joint look to the next, for each group in it. It is several times what a look takes. */
+const PAUSE_SECONDS = 0.002;
 /** A duty that waits holds its lock, which is an open file. macOS allows a process 256 of those. */
 const MOST_WAITING = 96;
 

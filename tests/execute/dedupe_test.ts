@@ -1,7 +1,7 @@
 // When an earlier run of a duty stands in for a later one.
 import { assertEquals } from "@std/assert";
 import { portableScenario } from "../support/portable.ts";
-import { lines, Project, refused } from "../support/project.ts";
+import { lines, Project, refused, unixTest } from "../support/project.ts";
 
 portableScenario(
   "a forgiven failure stands in only for a caller that would forgive it too",
@@ -148,3 +148,14 @@ portableScenario(
     "-s in-order both": "",
   },
 );
+
+unixTest("two groups that want the same outputs under two arguments share both runs", async () => {
+  await using project = new Project(`const write = duty({ params: { n: 0 }, outputs: ["out"] }, (ctx, { n }) => {
+      log(n);
+      return ctx.run("echo " + n + " > out");
+    });
+    const both = () => duty({ pre: [parallel(write.with({ n: 1 }), write.with({ n: 2 }))] });
+    export default duty({ pre: [parallel(both(), both())] });`);
+  await project.expect("-s");
+  assertEquals(project.log, ["1", "2"]);
+});

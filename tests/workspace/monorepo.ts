@@ -1,5 +1,6 @@
 import { assert } from "@std/assert";
 import { assertOutcome, Project } from "../support/project.ts";
+import { until } from "../support/running.ts";
 
 export const json = JSON.stringify;
 
@@ -77,11 +78,12 @@ export class Monorepo extends Project {
 export async function untilStamped(project, args, options?) {
   const folder = project.path(".duty/v1/duties");
   const times = () => [...Deno.readDirSync(folder)].map(({ name }) => +Deno.statSync(`${folder}/${name}`).mtime).join();
-  for (let tries = 0; tries < 30; tries++) {
+  return await until(async () => {
     const before = times();
     const outcome = await project.run(args, options);
     assert(outcome.code === 0, outcome.stderr);
     if (times() === before) return outcome;
-  }
-  throw new Error("no stamp was ever used");
+    // No stamp is written until the files are 2 s old, and to try all that while would take a core.
+    await new Promise((resolve) => setTimeout(resolve, 400));
+  }, () => "a run that uses a stamp");
 }
