@@ -60,9 +60,10 @@ export interface WorkspaceLoading {
  * ```ts
  * import { collection, duty } from "@x/duty";
  *
- * const up = duty("Start it.", "docker compose up -d");
- * const down = duty("Stop it.", "docker compose down");
- * export const db = collection({ up, down }, { default: up, description: "The database.", root: "db" });
+ * export const db = collection({
+ *   up: duty("Start it.", "docker compose up -d"),
+ *   down: duty("Stop it.", "docker compose down"),
+ * }, { description: "The database.", root: "db" });
  * ```
  */
 export function collection(members: object, options: CollectionOptions = {}): Collection {
