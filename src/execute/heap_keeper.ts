@@ -1,5 +1,6 @@
 // V8 lets the heap grow to four times what is in use. With a thousand duties that is most of the process.
 import { attempt } from "../core/error.ts";
+import { ignore } from "../core/wait.ts";
 import type { Listener } from "../journal/journal.ts";
 
 /** Less garbage than this is not worth a pause. */
@@ -12,11 +13,10 @@ export function heapKeeper(): Listener {
   let inUse = 0;
   let collect: (() => void) | undefined;
   return (_, { kind }) => {
-    if (
-      (kind !== "ended" && kind !== "outdated") ||
-      heapBytes() < inUse + Math.max(LEAST_GARBAGE_BYTES, inUse * GARBAGE_SHARE)
-    ) return;
-    (collect ??= attempt(collector) ?? (() => {}))();
+    if (kind !== "ended" && kind !== "outdated") return;
+    if (heapBytes() < inUse + Math.max(LEAST_GARBAGE_BYTES, inUse * GARBAGE_SHARE)) return;
+    collect ??= attempt(collector) ?? ignore;
+    collect();
     inUse = heapBytes();
   };
 }

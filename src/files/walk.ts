@@ -187,13 +187,13 @@ class Search {
     return isNew;
   }
 
-  #list(folder: Pick<Folder, "path" | "absolute">): Listing {
+  #list(folder: Folder): Listing {
     const listing = this.options.listings?.get(folder.absolute) ?? listingOf(this.#entriesOf(folder));
     this.options.listings?.set(folder.absolute, listing);
     return listing;
   }
 
-  #entriesOf({ path, absolute }: Pick<Folder, "path" | "absolute">): Deno.DirEntry[] {
+  #entriesOf({ path, absolute }: Folder): Deno.DirEntry[] {
     try {
       return [...Deno.readDirSync(absolute)];
     } catch (error) {
