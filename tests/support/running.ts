@@ -1,6 +1,9 @@
 /** Only a test that has gone wrong waits this long. */
 const PATIENCE_MS = 60_000;
 
+/** It does what `detached` does. For that Deno would fork the whole test runner, which costs a tenth of a run. */
+const SETSID = await Deno.realPath("/usr/bin/setsid").catch(() => undefined);
+
 /** Resolves to the first truthy value of `condition`, for events that nothing announces. */
 export async function until(condition, describe = () => String(condition)) {
   for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline;) {
@@ -35,9 +38,10 @@ export class Running {
   #child;
   #ended = false;
 
-  constructor([program, ...args], { cwd, env, stdin, limitMs = PATIENCE_MS * 1.5 }) {
+  constructor(argv, { cwd, env, stdin, limitMs = PATIENCE_MS * 1.5 }) {
     const streams = { stdin: stdin === undefined ? "null" : "piped", stdout: "piped", stderr: "piped" };
-    const detached = Deno.build.os !== "windows";
+    const [program, ...args] = SETSID ? [SETSID, ...argv] : argv;
+    const detached = !SETSID && Deno.build.os !== "windows";
     this.#child = new Deno.Command(program, { args, cwd, env, clearEnv: true, detached, ...streams }).spawn();
     if (stdin !== undefined) new Blob([stdin]).stream().pipeTo(this.#child.stdin).catch(() => {});
     const collect = async (name) => {
