@@ -1,6 +1,7 @@
 import type { ResolvedCommand } from "../command/command.ts";
 import type { RunOptions } from "../command/options.ts";
 import { attempt, DutyError, messageOf, Stopped } from "../core/error.ts";
+import { kept } from "../core/memo.ts";
 import type { Registry } from "../define/registry.ts";
 import type { Fault } from "../execute/failure_group.ts";
 import type { Auditor, Request } from "../execute/request.ts";
@@ -57,8 +58,7 @@ export class Audit implements Auditor {
     const run = this.#journals.get(tag)!;
     // The functions in `pre`, `post` and `skipIf` run whether or not the duty is up to date.
     if (!isAudited(run) || phaseOf(run) !== "body") return undefined;
-    if (!this.#traces.has(run)) this.#traces.set(run, new RunTrace(this.strace, this.#places));
-    return this.#traces.get(run)!.runnerFor(target, options);
+    return kept(this.#traces, run, () => new RunTrace(this.strace, this.#places)).runnerFor(target, options);
   }
 
   describe({ describer }: CacheSession, run: PendingRun): Promise<void> {

@@ -1,4 +1,5 @@
 // Which files a fingerprint covers. It follows incremental/fingerprint.ts, from the same description.
+import { memoized } from "../core/memo.ts";
 import { join, realPath } from "../core/path.ts";
 import { type FileSource, outputsIn } from "../files/file_set.ts";
 import type { DutyDescription } from "../incremental/duty_description.ts";
@@ -16,8 +17,8 @@ type Files = FileSource | readonly string[];
 export class Coverage {
   readonly descriptions: Map<Journal, DutyDescription> = new Map();
   readonly #memberFiles: MemberFiles;
-  readonly #outputs = new Map<Journal, FileSource>();
-  readonly #found = new WeakMap<Files, ReadonlySet<string>>();
+  readonly #outputsOf = memoized((run: Journal) => outputsIn(globsOf(run.task, "outputs")));
+  readonly #find = memoized(realPathsIn);
 
   constructor(private readonly cache: Cache) {
     this.#memberFiles = new MemberFiles(cache, () => 0);
@@ -69,22 +70,10 @@ export class Coverage {
     const { result } = this.descriptions.get(reader)?.upstream.find(({ name }) => name === task.name) ?? {};
     return !task.outputs || !!result?.provenance.isStamp;
   }
-
-  #outputsOf(run: Journal): FileSource {
-    if (!this.#outputs.has(run)) this.#outputs.set(run, outputsIn(globsOf(run.task, "outputs")));
-    return this.#outputs.get(run)!;
-  }
-
-  async #find(files: Files): Promise<ReadonlySet<string>> {
-    if (!this.#found.has(files)) {
-      const paths = "folder" in files ? await pathsIn(files) : files;
-      this.#found.set(files, new Set(paths.flatMap((path) => realPath(path) ?? [])));
-    }
-    return this.#found.get(files)!;
-  }
 }
 
-async function pathsIn(source: FileSource): Promise<string[]> {
-  await source.prepare?.();
-  return [...source.find().byPath.keys()].map((path) => join(source.folder, path));
+async function realPathsIn(files: Files): Promise<ReadonlySet<string>> {
+  if ("folder" in files) await files.prepare?.();
+  const paths = "folder" in files ? [...files.find().byPath.keys()].map((path) => join(files.folder, path)) : files;
+  return new Set(paths.flatMap((path) => realPath(path) ?? []));
 }

@@ -1,10 +1,11 @@
 import { stat } from "../core/path.ts";
 import { STRINGS } from "../core/shape.ts";
+import { readOrEmpty } from "../core/text_file.ts";
 import { hashText } from "../files/hash.ts";
 import { recordIdOf } from "../incremental/duty_describer.ts";
 import type { Task } from "../plan/task.ts";
 import { DutyRecord } from "../store/record.ts";
-import { FORMAT, parseState, readOrEmpty, type State } from "../store/state.ts";
+import { FORMAT, parseState, type State } from "../store/state.ts";
 
 /** What earlier runs of a duty have written. A tool that finds such a file fresh does not write it again. */
 export class EarlierWrites {

@@ -1,8 +1,10 @@
 import { attempt } from "../core/error.ts";
 import { LAG_MS } from "../core/file_time.ts";
+import { memoized } from "../core/memo.ts";
 import { dirname, join, relative, stat } from "../core/path.ts";
+import { reached } from "../core/reached.ts";
 import type { Registry } from "../define/registry.ts";
-import { calledBy, hadDryCommand, hasFailed, reached, spanOf } from "../journal/conclusions.ts";
+import { calledBy, hadDryCommand, hasFailed, spanOf } from "../journal/conclusions.ts";
 import type { AuditAdvice, AuditResult } from "../journal/events/event_types.ts";
 import type { Journal } from "../journal/journal.ts";
 import { gitList } from "../workspace/git/git.ts";
@@ -33,7 +35,7 @@ export class Examiner {
   /** What incremental duties have looked for in vain, and would not notice if it came. */
   readonly missed: Set<string> = new Set();
   readonly #footprints = new Map<Journal, Footprint>();
-  readonly #before = new Map<Journal, Set<Journal>>();
+  readonly #runsBefore = memoized(runsBefore);
   readonly #producers: Producers;
 
   private constructor(private readonly seen: Observations, private readonly tracked: ReadonlySet<string>) {
@@ -95,16 +97,6 @@ export class Examiner {
     return this.partsOf(run).flatMap((part) => this.seen.traces.get(part) ?? []);
   }
 
-  #runsBefore(run: Journal): Set<Journal> {
-    if (!this.#before.has(run)) {
-      const waitedFor = (it: Journal) => it.all("waited").filter(({ phase }) => it !== run || phase !== "post");
-      const before = reached([run], (it) => waitedFor(it).map(({ run }) => run));
-      before.delete(run);
-      this.#before.set(run, before);
-    }
-    return this.#before.get(run)!;
-  }
-
   /** A file that turns up while a duty's function runs, and that no duty has made, is that function's. */
   #withWritesOfCode(run: Journal, isCovered: (path: string) => boolean): Footprint {
     const footprint = this.#footprints.get(run)!;
@@ -143,6 +135,11 @@ export class Examiner {
     ];
     return [...new Set(unseen.filter((words) => words !== false))];
   }
+}
+
+function runsBefore(run: Journal): Set<Journal> {
+  const waitedFor = (it: Journal) => it.all("waited").filter(({ phase }) => it !== run || phase !== "post");
+  return reached([run], (it) => waitedFor(it).map(({ run }) => run)).difference(new Set([run]));
 }
 
 /** When its body began, by the clock. */

@@ -1,8 +1,7 @@
 // What a run has read and left, once all commands have ended.
-import { attempt } from "../core/error.ts";
 import { LAG_MS } from "../core/file_time.ts";
 import { takesOwnOutput } from "../core/own_output.ts";
-import { entriesOf, join } from "../core/path.ts";
+import { entriesOf, join, linkInfo } from "../core/path.ts";
 import type { FileUse } from "./file_use.ts";
 
 /** Real paths of files that are still there. So temporary ones are in none of these. */
@@ -23,7 +22,7 @@ export function footprintOf(uses: readonly FileUse[], began: number): Footprint 
   let hasOddNames = false;
   for (const { files, movedIn } of uses) {
     for (const [path, { before, isWritten, alias }] of files) {
-      const info = attempt(() => Deno.lstatSync(path));
+      const info = linkInfo(path);
       hasOddNames ||= !info && path.includes("\uFFFD");
       if (info?.isDirectory && movedIn.has(path)) { for (const file of filesIn(path)) written.add(file); }
       if (!info || !(info.isFile || info.isSymlink) || takesOwnOutput(path)) continue;

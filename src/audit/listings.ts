@@ -1,5 +1,6 @@
 // A command that lists a folder may depend on the names in it. But many tools do so only to find a file that they know.
 import { isWithin, relative, stat, upward } from "../core/path.ts";
+import { commandsText } from "../plan/task.ts";
 import { type Evidence, isIgnoredBy } from "./findings.ts";
 import { filesIn } from "./footprint.ts";
 import { realGlobsOf } from "./producers.ts";
@@ -12,7 +13,7 @@ export function unwatchedAmong(listed: readonly string[], evidence: Evidence): s
   const { task, read, written, isCovered } = evidence;
   const declared = [realGlobsOf(task, "inputs"), realGlobsOf(task, "outputs")];
   const own = declared[0].folder;
-  const searchesForTests = task.body.kind === "commands" && TEST_RUNNER.test(JSON.stringify(task.body.data));
+  const searchesForTests = TEST_RUNNER.test(commandsText(task));
   // What it has read or written is judged by itself.
   const onItsWay = new Set([own, ...read.keys(), ...written].flatMap((path) => [...upward(path)]));
   const isKnown = (folder: string) =>

@@ -1,5 +1,6 @@
-import { Exit } from "../core/error.ts";
+import { attempt, Exit } from "../core/error.ts";
 import { dirname, shorten } from "../core/path.ts";
+import { setVariables } from "../core/variables.ts";
 import { handOverIfNeeded } from "../runtime/choose_runtime.ts";
 import { ownCommand } from "../runtime/own_command.ts";
 import { asParent } from "../runtime/parent.ts";
@@ -34,11 +35,7 @@ export class Loader {
 
   /** The same, or nothing where there is no dutyfile. */
   find(options: Options): Location | { duties: object } | undefined {
-    try {
-      return this.locate(options);
-    } catch {
-      return undefined;
-    }
+    return attempt(() => this.locate(options));
   }
 
   async load(options: Options): Promise<Project> {
@@ -65,7 +62,7 @@ export class Loader {
       if (!(error instanceof Exit)) this.reporter.warn(`in the workspace of ${file}:`);
       throw error;
     });
-    const members = project.registry.namespaces.flatMap(({ workspace }) => workspace?.members ?? []);
+    const members = project.registry.members;
     if (members.some(({ folder }) => folder === nearest.workdir)) return project;
     return await this.restart([`--collection=${shorten(passedOver, nearest.workdir)}`, ...this.argv]);
   }
@@ -89,8 +86,6 @@ export class Loader {
 
   /** Undoes what loading has done to the environment. */
   restoreVariables(): void {
-    const { env } = this.start;
-    for (const name of Object.keys(Deno.env.toObject())) if (!Object.hasOwn(env, name)) Deno.env.delete(name);
-    for (const [name, value] of Object.entries(env)) if (Deno.env.get(name) !== value) Deno.env.set(name, value);
+    setVariables(this.start.env);
   }
 }

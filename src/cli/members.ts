@@ -19,8 +19,7 @@ function choosingFlag({ filters, affected, shard }: Options): string | undefined
 /** Where names are looked for first: in the member in whose folder the user stands, unless flags choose members. */
 export function homeNamespace(registry: Registry, options: Options, invokedFrom: string): Namespace {
   if (choosingFlag(options)) return registry.root;
-  const members = registry.namespaces.flatMap(({ workspace }) => workspace?.members ?? [])
-    .filter(({ folder, workspace }) => folder !== workspace.folder);
+  const members = registry.members.filter(({ folder, workspace }) => folder !== workspace.folder);
   const byFolder = new Map<string, Member>(members.map((member) => [member.folder, member]));
   const here = members.length > 0 && upward(invokedFrom).map((folder) => byFolder.get(folder)).find(Boolean);
   return here ? registry.namespaceOf(here) : registry.root;
@@ -39,15 +38,9 @@ export async function chosenMembers(
 ): Promise<Choice | undefined> {
   const flag = choosingFlag(options);
   if (!flag) return undefined;
-  const workspaces = registry.namespaces.flatMap(({ workspace }) => workspace ?? []);
-  if (workspaces.length === 0) {
-    throw new DutyError(`${flag} needs a workspace, and these duties have no workspace()`);
-  }
+  const { workspaces, folder: project } = registry;
+  if (workspaces.length === 0) throw new DutyError(`${flag} needs a workspace, and these duties have no workspace()`);
   const { chooseMembers } = await import("../workspace/choose/choose_members.ts");
-  return await chooseMembers(workspaces, options, {
-    project: registry.folder,
-    source,
-    invokedFrom,
-    warn: (text) => reporter.warn(text),
-  });
+  const warn = (text: string) => reporter.warn(text);
+  return await chooseMembers(workspaces, options, { project, source, invokedFrom, warn });
 }

@@ -1,6 +1,5 @@
 import { merge } from "../context/layers.ts";
 import { Exit, rethrowAbout } from "../core/error.ts";
-import { kebab } from "../core/names.ts";
 import { show } from "../core/shape.ts";
 import { bindTexts } from "../define/arguments.ts";
 import type { Entry, Namespace } from "../define/namespace.ts";
@@ -72,11 +71,7 @@ export async function runDuties(calls: readonly NamedDuty[], line: CommandLine):
       reporter.warn(`${name}: nothing to do, as it has only steps, which --only leaves out`);
     }
   }
-  if (options.why && options.graph !== "json") {
-    for (const reason of choice?.reasons ?? []) {
-      reporter.say(reason, fmt);
-    }
-  }
+  if (options.why && options.graph !== "json") choice?.reasons.forEach((reason) => reporter.say(reason, fmt));
   if (options.graph !== undefined) {
     const { formatGraph } = await import("./info/graph.ts");
     reporter.say(
@@ -178,9 +173,7 @@ async function taskFor(entry: Entry, call: NamedDuty, planner: Planner, reporter
 
 function whyNone({ choice, home, project }: CommandLine): string {
   if (home.member) return `neither ${home.member.name} nor what it depends on has this duty`;
-  const missing = project.registry.namespaces.flatMap(({ workspace }) =>
-    workspace?.missingScripts.filter((name) => !workspace.dutyNames.has(kebab(name))) ?? []
-  );
+  const missing = project.registry.workspaces.flatMap(({ missingScripts }) => missingScripts);
   const cause = missing.length > 0 ? `. None has a script ${missing.map((name) => show(name)).join(" or ")}` : "";
   return `no ${choice ? "chosen " : ""}member has this duty${cause}`;
 }

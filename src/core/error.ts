@@ -74,6 +74,10 @@ export function reasonOf(error: unknown): string {
   return messageOf(error).split(" (os ")[0];
 }
 
+export function isMissing(error: unknown): boolean {
+  return error instanceof Deno.errors.NotFound || error instanceof Deno.errors.NotADirectory;
+}
+
 export function exitCodeOf(error: unknown): number {
   return error instanceof DutyError ? error.exitCode : 1;
 }

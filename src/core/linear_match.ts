@@ -1,5 +1,6 @@
 // A regular expression that was made from a glob can take V8 years: `*a*a*a*a*a*a*a*a*b` tries every way to share a
 // name among its stars. Here each place in the expression is tried once at each place in the text.
+import { kept } from "./memo.ts";
 
 const TOKEN = /\(\?[:!]|\[(?:\\.|[^\]\\])*\]|\\u\w{4}|\\.|[^]/g;
 const MOST_FOR_V8 = { repeats: 2, choices: 6 };
@@ -61,7 +62,7 @@ function repeated([first, last]: Piece, tokens: string[]): Piece {
 /** `known` has the answers for the searches that `unless` has started in this text. */
 function reachesEnd(first: State, start: number, text: string, known: Map<State, boolean[]>): boolean {
   const seen = new Map<State, boolean[]>();
-  const rowOf = (table: typeof seen, state: State) => table.get(state) ?? table.set(state, []).get(state)!;
+  const rowOf = (table: typeof seen, state: State) => kept(table, state, () => []);
   const open: [State, number][] = [[first, start]];
   while (open.length > 0) {
     const [state, at] = open.pop()!;

@@ -7,6 +7,11 @@ export function kebab(name: string): string {
     .toLowerCase();
 }
 
+/** For `sort`. It is the same in every locale. */
+export function byName(a: { readonly name: string }, b: { readonly name: string }): number {
+  return a.name < b.name ? -1 : Number(a.name > b.name);
+}
+
 export function firstLine(text: string): string {
   return text.trim().split(/\r?\n/, 1)[0];
 }

@@ -2,6 +2,7 @@
 // and windows/ modules are quick to load, but cannot be imported here: in a project with a package.json Deno loads only
 // the npm packages that the project has installed, and `loadPackage`, which gets round that, is built on this file.
 import { attempt } from "./error.ts";
+import { byName } from "./names.ts";
 
 export const isWindows: boolean = Deno.build.os === "windows";
 
@@ -87,6 +88,11 @@ export function stat(path: string): Deno.FileInfo | undefined {
   return attempt(() => Deno.statSync(path));
 }
 
+/** The same, but a link is itself. */
+export function linkInfo(path: string): Deno.FileInfo | undefined {
+  return attempt(() => Deno.lstatSync(path));
+}
+
 /** `path` with its links resolved, or nothing if it cannot be reached. */
 export function realPath(path: string): string | undefined {
   return attempt(() => Deno.realPathSync(path));
@@ -95,7 +101,7 @@ export function realPath(path: string): string | undefined {
 /** What is directly in `folder`, by name. Nothing if it cannot be read. */
 export function entriesOf(folder: string, keep: (entry: Deno.DirEntry) => boolean = () => true): Deno.DirEntry[] {
   const entries = attempt(() => Iterator.from(Deno.readDirSync(folder)).filter(keep).toArray());
-  return entries?.sort((a, b) => a.name < b.name ? -1 : 1) ?? [];
+  return entries?.sort(byName) ?? [];
 }
 
 /** As `resolve`, and quick for the usual case: a path that only leads down. */

@@ -1,4 +1,4 @@
-import { about, DutyError, reasonOf } from "./error.ts";
+import { about, attempt, DutyError, reasonOf } from "./error.ts";
 import { shorten } from "./path.ts";
 
 const MEBIBYTE = 2 ** 20;
@@ -28,6 +28,16 @@ export function readModule(path: string): string {
   const isCode = /\.([cm]?[jt]sx?|json)$/.test(path);
   if (!isCode || !text.includes(REPLACEMENT_CHARACTER)) return text;
   return about(shorten(path, Deno.cwd()), () => readText(path));
+}
+
+/** A file's text, which is empty if it cannot be read. */
+export function readOrEmpty(path: string): string {
+  return attempt(() => Deno.readTextFileSync(path)) ?? "";
+}
+
+/** What a file of another program's holds, which is nothing if it is missing or no JSON object. */
+export function readJson<Content extends object = Record<string, unknown>>(path: string): Partial<Content> {
+  return Object(attempt(() => JSON.parse(Deno.readTextFileSync(path))));
 }
 
 export function lineAt(text: string, offset: number): number {

@@ -26,3 +26,9 @@ export function variablesByKey(): Record<string, string> {
   if (!isWindows) return variables;
   return Object.fromEntries(Object.entries(variables).map(([name, value]) => [variableKey(name), value]));
 }
+
+/** Leaves the process with these and no others. */
+export function setVariables(variables: Readonly<Record<string, string>>): void {
+  for (const name of Object.keys(Deno.env.toObject())) if (!Object.hasOwn(variables, name)) Deno.env.delete(name);
+  for (const [name, value] of Object.entries(variables)) if (Deno.env.get(name) !== value) Deno.env.set(name, value);
+}

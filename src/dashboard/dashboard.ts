@@ -1,11 +1,12 @@
 // The status line and the keys of a terminal on which only services are left.
+import { byName } from "../core/names.ts";
 import { ignore, sleep } from "../core/wait.ts";
+import { windowSize } from "../core/window_size.ts";
 import type { RunningServices } from "../execute/running_services.ts";
 import type { Task } from "../plan/task.ts";
 import { labelled } from "../report/live.ts";
 import type { Reporter } from "../report/reporter.ts";
 import { withoutControls } from "../report/terminal/controls.ts";
-import { windowSize } from "../report/terminal/fit.ts";
 import { isInBackground } from "../report/terminal/foreground.ts";
 import { Keyboard } from "../report/terminal/keyboard.ts";
 import { isInteractive } from "../report/terminal/style.ts";
@@ -31,7 +32,7 @@ export class Dashboard implements AsyncDisposable {
     private readonly reporter: Reporter,
     private readonly quit: () => void,
   ) {
-    this.#tasks = running.tasks.sort((a, b) => a.name < b.name ? -1 : 1);
+    this.#tasks = running.tasks.sort(byName);
   }
 
   /** Nothing without a terminal. */

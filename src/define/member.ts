@@ -45,7 +45,7 @@ export interface Workspace {
   readonly members: readonly Member[];
   /** What the root's manifest depends on. It counts for every member, as `reads` do. */
   readonly reads: readonly FileOwner[];
-  /** The scripts that the dutyfile asks for and no member has. */
+  /** The scripts that the dutyfile asks for and no member has, as a script or as a duty. */
   readonly missingScripts: readonly string[];
   /** The names that the workspace gives duties, also where no member has the script for one. */
   readonly dutyNames: ReadonlySet<string>;

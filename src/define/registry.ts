@@ -1,10 +1,10 @@
 import { DutyError } from "../core/error.ts";
-import { kebab } from "../core/names.ts";
+import { byName, kebab } from "../core/names.ts";
 import { asOnDisk, resolve } from "../core/path.ts";
 import { unknown } from "../core/suggest.ts";
 import { isNamespace, toCollection, type WorkspaceLoading } from "./collection.ts";
 import { Definition } from "./definition.ts";
-import type { Member } from "./member.ts";
+import type { Member, Workspace } from "./member.ts";
 import { type Entry, lineage, type Namespace, visibleEntries } from "./namespace.ts";
 
 export class UnknownDuty extends DutyError {
@@ -38,6 +38,19 @@ export class Registry {
 
   get namespaces(): Namespace[] {
     return [this.root, ...this.#namespaces.values()];
+  }
+
+  /** Every name of every duty. */
+  get entries(): Entry[] {
+    return this.namespaces.flatMap(({ entries }) => entries);
+  }
+
+  get workspaces(): Workspace[] {
+    return this.namespaces.flatMap(({ workspace }) => workspace ?? []);
+  }
+
+  get members(): Member[] {
+    return this.workspaces.flatMap(({ members }) => members);
   }
 
   /** The first name of a duty, if it has one. Of a duty that several folders have, the one that is nearest to `from`. */
@@ -112,7 +125,7 @@ export class Registry {
       if (key === undefined) throw new DutyError(`the default of ${fullName || name} is not one of its members`);
       namespace.default = this.get(key, namespace);
     }
-    for (const list of [namespace.entries, namespace.children]) list.sort((a, b) => a.name < b.name ? -1 : 1);
+    for (const list of [namespace.entries, namespace.children]) list.sort(byName);
     return namespace;
   }
 

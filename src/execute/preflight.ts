@@ -31,7 +31,7 @@ export function hideSecretArguments({ duty, args }: Secretive, reporter: Reporte
 
 /** For an error that comes before the plan is known, and may hold the secret of any duty. */
 export function hideAllSecrets({ registry, settings }: Project, reporter: Reporter): void {
-  for (const { duty, namespace } of registry.namespaces.flatMap(({ entries }) => entries)) {
+  for (const { duty, namespace } of registry.entries) {
     const values = Object.fromEntries([...duty.params].map(([name, parameter]) => [name, parameter.default]));
     hideSecretsOf({ duty, args: { values } }, settings.configOf(namespace), reporter);
   }

@@ -2,11 +2,11 @@
 import type { RunOptions } from "../command/options.ts";
 import type { Tracer } from "../command/supervisor.ts";
 import type { Config } from "../context/context.ts";
-import type { Namespace } from "../define/namespace.ts";
 import type { CacheSession } from "../incremental/cache_session.ts";
+import type { IncrementalOptions } from "../incremental/setup.ts";
 import type { PendingRun } from "../incremental/verdict.ts";
 import type { Listener } from "../journal/journal.ts";
-import type { Task, TaskFiles } from "../plan/task.ts";
+import type { Task } from "../plan/task.ts";
 import type { RunningServices } from "./running_services.ts";
 
 /** A task that was asked for by name, with the flags that came with it. */
@@ -25,17 +25,7 @@ export interface Auditor extends Tracer {
   describe(cache: CacheSession, run: PendingRun): Promise<void>;
 }
 
-export interface InvocationOptions {
-  configOf(namespace: Namespace): Config;
-  readonly invokedFrom: string;
-  /** The URL of the module that the duties come from. A change to it, or to what it imports, outdates them. */
-  readonly source: string;
-  /** The config and env files that were read, which `clean` must spare. */
-  readonly projectFiles?: readonly string[];
-  /** The names of the variables that env files define. */
-  readonly envFileVariables?: readonly string[];
-  /** Hears of the files of duties that code runs, or has run and is now skipped. */
-  onMoreFiles?(duties: Iterable<TaskFiles>): void;
+export interface InvocationOptions extends IncrementalOptions {
   /** The services that an earlier run of `--watch` still has up. */
   readonly upElsewhere?: ReadonlySet<Task>;
   /** Stops the invocation, as a signal to the process does. Its reason is a `Stopped`. */
@@ -50,11 +40,9 @@ export interface InvocationOptions {
   /** Set where a last line may count the skipped duties. Without such a line, the caller calls `sumUpSkips`. */
   readonly holdsSkips?: boolean;
   readonly noDedupe?: boolean;
-  readonly noSharedCache?: boolean;
   readonly jobs?: number;
   readonly parallel?: boolean;
   readonly keepGoing?: boolean;
-  readonly force?: boolean;
   readonly why?: boolean;
   readonly yes?: boolean;
 }

@@ -1,8 +1,10 @@
 import type { ServiceJob } from "../command/job.ts";
 import type { OutputLog } from "../command/supervisor.ts";
 import { Cancelled } from "../core/error.ts";
+import { kept } from "../core/memo.ts";
+import { reached } from "../core/reached.ts";
 import { abortable } from "../core/wait.ts";
-import { reached, waitedFor } from "../journal/conclusions.ts";
+import { waitedFor } from "../journal/conclusions.ts";
 import type { Journal, Listener } from "../journal/journal.ts";
 import { reachable, type Task } from "../plan/task.ts";
 
@@ -53,8 +55,7 @@ export class RunningServices {
 
   /** Aborts when a service that `run` needs has crashed. */
   lossSignal(run: Journal): AbortSignal {
-    if (!this.#losses.has(run)) this.#losses.set(run, new AbortController());
-    return this.#losses.get(run)!.signal;
+    return kept(this.#losses, run, () => new AbortController()).signal;
   }
 
   keep(service: Service): void {
@@ -109,8 +110,8 @@ export class RunningServices {
   /** Whether one of them is what the user came for: it is among `asked`, or reached through duties without a body. */
   areWanted(asked: readonly Task[]): boolean {
     if (this.#starts.size === 0) return false;
-    const reached = reachable(asked, ({ body, pre, post }) => body.kind === "none" ? [...pre, ...post] : []);
-    return this.tasks.some((task) => reached.has(task));
+    const wanted = reachable(asked, ({ body, pre, post }) => body.kind === "none" ? [...pre, ...post] : []);
+    return this.tasks.some((task) => wanted.has(task));
   }
 
   /** Resolves to one that has ended by itself without a failure, or to nothing when none is left. */

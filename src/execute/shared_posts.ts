@@ -1,3 +1,4 @@
+import { kept } from "../core/memo.ts";
 import type { Journal } from "../journal/journal.ts";
 import { type Task, tasksIn } from "../plan/task.ts";
 
@@ -13,9 +14,7 @@ export class SharedPosts {
   /** `runs` says how often each task of the plan is to run. */
   expect(runs: ReadonlyMap<Task, number>): void {
     for (const [namer, count] of runs) {
-      for (const post of tasksIn(namer.post)) {
-        this.#awaited.set(post, (this.#awaited.get(post) ?? new Map()).set(namer, count));
-      }
+      for (const post of tasksIn(namer.post)) kept(this.#awaited, post, () => new Map()).set(namer, count);
     }
   }
 

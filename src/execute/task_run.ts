@@ -110,7 +110,7 @@ export class TaskRun implements FinishedRun {
   /** Under `--keep-going` it gets its turn even if a duty that it comes `after` has failed, or never ran for a failure. */
   #checkEarlier(): void {
     const [fault] = this.request.failures.faults;
-    const missed = fault && this.task.behind?.find((other) => !this.services.hasSucceeded(other));
+    const missed = fault && this.task.comesAfter?.find((other) => !this.services.hasSucceeded(other));
     if (!missed) return;
     this.#errorsOfSteps.set(fault.error, missed.name);
     throw fault.error;

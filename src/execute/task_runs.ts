@@ -1,8 +1,10 @@
 import type { Config } from "../context/context.ts";
 import { effectiveOptions } from "../context/layers.ts";
 import { Stopped } from "../core/error.ts";
+import { kept } from "../core/memo.ts";
+import { reached } from "../core/reached.ts";
 import { abortable, ignore } from "../core/wait.ts";
-import { callersOf, forgivenIn, reached } from "../journal/conclusions.ts";
+import { callersOf, forgivenIn, waitedFor } from "../journal/conclusions.ts";
 import type { Journal } from "../journal/journal.ts";
 import { doesTheSame, type EffectiveSettings, forgiveAlike, settingsOf } from "../plan/effective_settings.ts";
 import { cycleError, shortestPath } from "../plan/cycle.ts";
@@ -80,10 +82,7 @@ export class TaskRuns {
 
   #queueOf(task: Task): Started[] {
     const [owner, key] = task.outputs ? [task.duty, [task.folder, ...task.outputs].join("\0")] : [task, ""];
-    const queues = this.#queues.get(owner) ?? new Map<string, Started[]>();
-    const queue = queues.get(key) ?? [];
-    this.#queues.set(owner, queues.set(key, queue));
-    return queue;
+    return kept(kept(this.#queues, owner, () => new Map()), key, () => []);
   }
 
   async #start(run: TaskRun, queue: Started[]): Promise<TaskRun> {
@@ -118,7 +117,7 @@ export class TaskRuns {
   /** Whether each failure that `run` was forgiven, in what it ran too, would be forgiven under `wanted`. */
   #wouldForgive(run: Journal, wanted: EffectiveSettings): boolean {
     if (forgiveAlike(run.settings, wanted)) return true;
-    if (!reached([run]).values().some((it) => forgivenIn(it).length > 0)) return true;
+    if (!reached([run], waitedFor).values().some((it) => forgivenIn(it).length > 0)) return true;
     if (!forgivenIn(run).every(({ inCode }) => effectiveOptions(wanted, inCode).nofail)) return false;
     return run.all("waited").every(({ run: other, as }) => {
       const inherited = { flags: wanted.flags, by: run.task, options: as === "step" ? wanted.defaults : undefined };
@@ -161,7 +160,7 @@ export class TaskRuns {
   }
 
   #noteWaits(caller: Journal | undefined, runs: readonly Started[]): Disposable {
-    if (caller) this.#waits.set(caller, (this.#waits.get(caller) ?? new Set()).add(runs));
+    if (caller) kept(this.#waits, caller, () => new Set()).add(runs);
     return { [Symbol.dispose]: () => void (caller && this.#waits.get(caller)!.delete(runs)) };
   }
 

@@ -1,5 +1,6 @@
 // The metadata of files. A search keeps it as rows of numbers: with an object for each of ten thousand files,
 // collecting the garbage would take a third as long as asking the system.
+import { isMissing } from "../core/error.ts";
 
 /**
  * Times are in milliseconds since the epoch. A folder has no size and only a birth time, since its entries speak for
@@ -68,10 +69,6 @@ export function inspect(file: string, follow: boolean): FileInfo | undefined {
 export function stampOf({ size, mtime, ctime, ino, mode }: FileInfo): string {
   // A template would give a tree of strings, which takes four times the memory.
   return [size, mtime, ctime, ino, mode].join(" ");
-}
-
-export function isMissing(error: unknown): boolean {
-  return error instanceof Deno.errors.NotFound || error instanceof Deno.errors.NotADirectory;
 }
 
 function statOrNothing(file: string, follow: boolean): Deno.FileInfo | undefined {

@@ -1,7 +1,7 @@
-import { attempt } from "../core/error.ts";
+import { attempt, isMissing } from "../core/error.ts";
 import { join, realPath, shorten } from "../core/path.ts";
 import { ignore } from "../core/wait.ts";
-import { type FileInfo, infoInRow, inspect, isFileRow, isMissing, readRow, ROW_LENGTH } from "./file_info.ts";
+import { type FileInfo, infoInRow, inspect, isFileRow, readRow, ROW_LENGTH } from "./file_info.ts";
 import { FoundFiles } from "./found_files.ts";
 import type { Wanted, WantedInFolder } from "./wanted.ts";
 
@@ -107,13 +107,10 @@ class Search {
 
   /** Says whether it was one. Where another search has listed its folder, the two share its metadata. */
   #addPlainFile(prefix: string, name: string, shortPrefix: string, listing?: Listing): boolean {
-    if (listing) listing.positions ??= new Map(listing.entries.map(({ name }, i) => [name, i]));
-    const position = listing?.positions?.get(name);
-    const [rows, at] = position === undefined ? [this.#row, 0] : [listing!.rows, position * ROW_LENGTH];
-    const isKnown = position !== undefined && rows[at] !== 0;
-    if (!(isKnown || attempt(() => readRow(shortPrefix + name, false, rows, at))) || !isFileRow(rows, at)) return false;
-    this.found.add(prefix, name, rows, at);
-    return true;
+    const [rows, at] = (listing && rowIn(listing, name)) ?? [this.#row.fill(0), 0];
+    if (rows[at] === 0) attempt(() => readRow(shortPrefix + name, false, rows, at));
+    if (isFileRow(rows, at)) this.found.add(prefix, name, rows, at);
+    return isFileRow(rows, at);
   }
 
   /** Links come last and in order, so that a file is known by its plainest path, on any file system. */
@@ -222,6 +219,12 @@ class Search {
 
 function listingOf(entries: readonly Deno.DirEntry[]): Listing {
   return { entries, rows: new Float64Array(entries.length * ROW_LENGTH) };
+}
+
+function rowIn(listing: Listing, name: string): [rows: Float64Array, at: number] | undefined {
+  listing.positions ??= new Map(listing.entries.map(({ name }, i) => [name, i]));
+  const position = listing.positions.get(name);
+  return position === undefined ? undefined : [listing.rows, position * ROW_LENGTH];
 }
 
 /** Deno mends such a name when it lists it, and then cannot find the file. */

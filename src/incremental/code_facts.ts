@@ -1,4 +1,5 @@
 // The code of a duty: the dutyfile, and the local modules and packages that it imports.
+import { kept } from "../core/memo.ts";
 import { hashText } from "../files/hash.ts";
 import type { Facts } from "../store/record.ts";
 import { fromFileUrl, isWithin, relative, stat } from "../core/path.ts";
@@ -22,8 +23,7 @@ export class CodeFacts {
 
   /** `entry` is the URL of a dutyfile. */
   of(entry: string): Code {
-    if (!this.#byEntry.has(entry)) this.#byEntry.set(entry, this.#describe(this.#resolver.modulesOf(entry)));
-    return this.#byEntry.get(entry)!;
+    return kept(this.#byEntry, entry, () => this.#describe(this.#resolver.modulesOf(entry)));
   }
 
   #describe(modules: ResolvedModules): Code {
@@ -52,9 +52,11 @@ export class CodeFacts {
 
   /** Text cannot hold all the bytes of a module such as one in WebAssembly. */
   #digest(path: string, text: string): string {
-    const exact = () => text.includes("\ufffd") ? Deno.readFileSync(path).toBase64() : text;
-    if (!this.#digests.has(path)) this.#digests.set(path, hashText(exact()));
-    return this.#digests.get(path)!;
+    return kept(
+      this.#digests,
+      path,
+      () => hashText(text.includes("\ufffd") ? Deno.readFileSync(path).toBase64() : text),
+    );
   }
 
   /** Where an import leads, in words that are the same on any machine. A package's path has its version in it. */

@@ -1,3 +1,4 @@
+import { byName } from "../core/names.ts";
 import type { Cache } from "../store/cache.ts";
 import type { DutyDescription } from "./duty_description.ts";
 import { DutyResult } from "./duty_result.ts";
@@ -77,6 +78,7 @@ export class DutyDescriber {
           .map((path) => join(this.cache.root, path)).concat(member?.workspace.lockFiles ?? []),
       }),
       groups: { ...member && this.#memberFiles.groupsOf(member, trusted), ...this.#impliedGroupOf(task) },
+      // Those that ran side by side are in the order in which they happened to end.
       upstream: before.map((run) => ({ name: run.task.name, result: this.#resultOf(run) })).sort(byName),
       tracesCauses: member !== undefined,
       clean: clean === true,
@@ -170,9 +172,4 @@ export class DutyDescriber {
 export function recordIdOf({ id, name, duty: { options }, inputs, outputs }: Task): string {
   const declared = outputs ? options.outputs : options.inputs;
   return typeof declared === "function" ? `${id ?? name} ${JSON.stringify(outputs ?? inputs)}` : id ?? name;
-}
-
-/** Duties that ran side by side are listed in the order in which they happened to end. */
-function byName(a: { name: string }, b: { name: string }): number {
-  return a.name < b.name ? -1 : Number(a.name > b.name);
 }

@@ -1,9 +1,9 @@
+import { readOrEmpty } from "../core/text_file.ts";
 import { hashText } from "../files/hash.ts";
 import { join } from "../core/path.ts";
 import type { Member } from "../define/member.ts";
 import type { Task } from "../plan/task.ts";
 import type { Facts } from "../store/record.ts";
-import { readOrEmpty } from "../store/state.ts";
 import { globsIn, globsOf } from "./task_globs.ts";
 
 /** The env files of a member, but for those that the `inputs` or `outputs` of its `task` have or exclude. */

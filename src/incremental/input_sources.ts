@@ -1,3 +1,4 @@
+import { kept } from "../core/memo.ts";
 import { isWithin, relative } from "../core/path.ts";
 import { type FileSource, inputsIn } from "../files/file_set.ts";
 import type { FolderGlobs } from "../files/folder_globs.ts";
@@ -12,8 +13,7 @@ export class InputSources {
 
   constructor(private readonly setup: IncrementalSetup, memberFiles: MemberFiles) {
     const project = setup.registry.folder;
-    for (const { member } of setup.registry.namespaces) {
-      if (!member || !isWithin(member.folder, project)) continue;
+    for (const member of setup.registry.members.filter(({ folder }) => isWithin(folder, project))) {
       const start = member.folder === project ? 0 : relative(project, member.folder).length + 1;
       const list = async () => (await memberFiles.listerOf(member)()).map((path) => path.slice(start));
       this.#listers.set(member.folder, list);
@@ -33,7 +33,6 @@ export class InputSources {
   #listerOf(folder: string): Lister {
     const { registry, supervisor: { reporter }, activity } = this.setup;
     const list = () => unignoredFiles(folder, { top: registry.folder, warn: (text) => reporter.noticeOnce(text) });
-    if (!this.#listers.has(folder)) this.#listers.set(folder, rememberingLister(list, folder, folder, activity));
-    return this.#listers.get(folder)!;
+    return kept(this.#listers, folder, () => rememberingLister(list, folder, folder, activity));
   }
 }

@@ -1,11 +1,13 @@
 // The files that a workspace member's duties depend on without saying so.
+import { kept, memoized } from "../core/memo.ts";
+import { byName } from "../core/names.ts";
+import { readOrEmpty } from "../core/text_file.ts";
 import type { Cache } from "../store/cache.ts";
 import type { DutyDescription } from "./duty_description.ts";
 import type { FileGroup } from "../store/file_group.ts";
 import { inputsAt } from "../files/file_set.ts";
 import { hashText } from "../files/hash.ts";
 import type { Facts } from "../store/record.ts";
-import { readOrEmpty } from "../store/state.ts";
 import { join, relative, resolve } from "../core/path.ts";
 import { foldGraph } from "../core/fold_graph.ts";
 import type { FileOwner, Member } from "../define/member.ts";
@@ -25,8 +27,16 @@ interface Branch {
 
 export class MemberFiles {
   readonly packages: PackageFacts;
-  readonly #groups = new Map<FileOwner, FileGroup>();
-  readonly #listers = new Map<FileOwner, Lister>();
+  /** Lists the files of an owner that git does not ignore, relative to the project. */
+  readonly listerOf: (owner: FileOwner) => Lister = memoized((owner) => {
+    const list = async (afresh: boolean) => [...new Set([...await owner.files(afresh), ...owner.manifests])];
+    return rememberingLister(list, this.cache.root, owner.folder, this.activity);
+  });
+  readonly #groupOf = memoized((owner: FileOwner) => {
+    const { cache } = this;
+    const source = () => inputsAt(cache.root, this.listerOf(owner), owner.folder);
+    return cache.group(`dependency ${owner.name}`, source, `${relative(cache.root, owner.folder)} ${owner.name}`);
+  });
   readonly #sourcesOf = foldGraph<FileOwner, Branch>(
     ({ dependencies, reads }) => [...dependencies, ...reads],
     (owners, branchOf) =>
@@ -89,8 +99,7 @@ export class MemberFiles {
         // In a cycle, the duty that asks may be the one that builds them.
         return [members.length === 1 ? this.#builtFilesOf(member) : undefined, ...further.map((it) => it?.tree)];
       });
-    if (!this.#folds.has(key)) this.#folds.set(key, foldGraph(next, make));
-    return this.#folds.get(key)!;
+    return kept(this.#folds, key, () => foldGraph(next, make));
   }
 
   #branchOf<Owner extends FileOwner>(
@@ -110,21 +119,6 @@ export class MemberFiles {
     };
   }
 
-  #groupOf(owner: FileOwner): FileGroup {
-    if (!this.#groups.has(owner)) {
-      const source = () => inputsAt(this.cache.root, this.listerOf(owner), owner.folder);
-      this.#groups.set(
-        owner,
-        this.cache.group(
-          `dependency ${owner.name}`,
-          source,
-          `${relative(this.cache.root, owner.folder)} ${owner.name}`,
-        ),
-      );
-    }
-    return this.#groups.get(owner)!;
-  }
-
   /** What a member offers from folders that git ignores. Without a duty of it before, others read that as it lies. */
   #builtFilesOf(member: Member): FileGroup | undefined {
     const { cache } = this;
@@ -141,21 +135,8 @@ export class MemberFiles {
       return inputsAt(cache.root, list, member.folder);
     });
   }
-
-  /** Lists the files of `owner` that git does not ignore, relative to the project. */
-  listerOf(owner: FileOwner): Lister {
-    const list = async (afresh: boolean) => [...new Set([...await owner.files(afresh), ...owner.manifests])];
-    if (!this.#listers.has(owner)) {
-      this.#listers.set(owner, rememberingLister(list, this.cache.root, owner.folder, this.activity));
-    }
-    return this.#listers.get(owner)!;
-  }
 }
 
 function seenFrom(member: Member, branches: readonly Branch[]): Groups {
   return [...new Set(branches)].flatMap((branch) => branch.seenFrom(member));
-}
-
-function byName(a: FileOwner, b: FileOwner): number {
-  return a.name < b.name ? -1 : 1;
 }

@@ -1,3 +1,4 @@
+import { kept } from "../core/memo.ts";
 import type { Member, Workspace } from "../define/member.ts";
 import type { Cache } from "../store/cache.ts";
 import type { Facts } from "../store/record.ts";
@@ -8,17 +9,16 @@ const PACKAGES = "its part of the lock file";
 /** The packages that a member can reach, where the lock file counts by member. */
 export class PackageFacts {
   readonly #locks = new Map<Workspace, KeptLocks>();
+  #module?: Promise<{ KeptLocks: typeof KeptLocks }>;
 
   constructor(private readonly cache: Cache) {}
 
   async of(member: Member): Promise<Facts> {
     const { workspace } = member;
     if (workspace.lockFiles.length === 0) return {};
-    if (!this.#locks.has(workspace)) {
-      const { KeptLocks } = await import("../workspace/lockfile/kept_locks.ts");
-      if (!this.#locks.has(workspace)) this.#locks.set(workspace, new KeptLocks(workspace, this.cache));
-    }
-    return { [PACKAGES]: (await this.#locks.get(workspace)!.now()).digestOf(member) };
+    const { KeptLocks } = await (this.#module ??= import("../workspace/lockfile/kept_locks.ts"));
+    const locks = kept(this.#locks, workspace, () => new KeptLocks(workspace, this.cache));
+    return { [PACKAGES]: (await locks.now()).digestOf(member) };
   }
 
   /** Names the package that differs, if one does. */

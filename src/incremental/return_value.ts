@@ -1,4 +1,5 @@
 // A duty's return value, as it is recorded. Only what JSON gives back exactly is plain data.
+import { attempt } from "../core/error.ts";
 import { isPlainObject } from "../core/shape.ts";
 
 const MOST_CHARACTERS = 2 ** 20;
@@ -13,11 +14,7 @@ export function encodeValue(value: unknown): string | undefined {
 
 /** Nothing if there is no text, or it is damaged. */
 export function decodeValue(text: string | undefined): { value: unknown } | undefined {
-  try {
-    return text === undefined ? undefined : { value: text === "" ? undefined : JSON.parse(text) };
-  } catch {
-    return undefined;
-  }
+  return text === undefined ? undefined : attempt(() => ({ value: text === "" ? undefined : JSON.parse(text) }));
 }
 
 /** A value that holds the same list many times over is small, and its text is not. So `budget` counts characters. */

@@ -1,4 +1,5 @@
 // What duty hands to a duty, apart from files and code. Each fact's key is how `--why` names it.
+import { kept, memoized } from "../core/memo.ts";
 import { ARGUMENTS } from "./duty_description.ts";
 import { hashText } from "../files/hash.ts";
 import type { Facts } from "../store/record.ts";
@@ -19,8 +20,11 @@ const WHOLE = { depth: Infinity, iterableLimit: Infinity, strAbbreviateSize: Inf
 
 export class TaskFacts {
   /** Most facts are the same for many duties. */
-  readonly #digests = new Map<string, string>();
-  readonly #ownKeys = new WeakMap<Config, string>();
+  readonly #hash = memoized(hashText);
+  readonly #ownKeysOf = memoized((config: Config) => {
+    const { run: _run, timeouts: _timeouts, tasks: _tasks, envFile: _envFile, sudo, ...own } = config;
+    return this.digest(spell([own, sudo.user]));
+  });
   /** The project's folder, as it is spelled inside a quoted string. */
   readonly #quotedProject?: string;
   #node?: string;
@@ -58,23 +62,17 @@ export class TaskFacts {
 
   /** A digest of the user's own keys, and of the options that decide the work of a duty in `folder`. */
   settings(config: Config, options: RunOptions, cwd: string, folder: string): string {
-    if (!this.#ownKeys.has(config)) {
-      const { run: _run, timeouts: _timeouts, tasks: _tasks, envFile: _envFile, sudo, ...own } = config;
-      this.#ownKeys.set(config, this.digest(spell([own, sudo.user])));
-    }
     const work = workOf(options, cwd);
     const places = { cwd: relative(folder, cwd), workdir: relative(folder, work.workdir as string) };
     // The default shell goes with the system, which a `portable` result does not depend on.
-    return this.digest(this.#ownKeys.get(config) + spell({ ...work, ...places, shell: options.shell }));
+    return this.digest(this.#ownKeysOf(config) + spell({ ...work, ...places, shell: options.shell }));
   }
 
   /** Those that `inputEnv` names, and those from env files that it does not exclude. */
   variables(inputEnv: readonly string[]): Facts {
     if (this.#variablesAsOf !== this.activity()) this.#variables.clear();
     this.#variablesAsOf = this.activity();
-    const key = inputEnv.join("\0");
-    if (!this.#variables.has(key)) this.#variables.set(key, this.#variablesNow(inputEnv));
-    return this.#variables.get(key)!;
+    return kept(this.#variables, inputEnv.join("\0"), () => this.#variablesNow(inputEnv));
   }
 
   #variablesNow(inputEnv: readonly string[]): Facts {
@@ -93,21 +91,13 @@ export class TaskFacts {
   digest(text: string): string {
     return this.#hash(this.#quotedProject ? text.replaceAll(this.#quotedProject, "\0") : text);
   }
-
-  #hash(text: string): string {
-    if (!this.#digests.has(text)) this.#digests.set(text, hashText(text));
-    return this.#digests.get(text)!;
-  }
 }
 
-const expressions = new Map<string, RegExp>();
+const expressionOf = memoized((pattern: string) => wildcard(variableKey(pattern.replace(/^!/, ""))));
 
 /** Whether the last pattern that matches `name` includes it. Nothing if none matches. */
 function verdictOn(name: string, patterns: readonly string[]): boolean | undefined {
-  const last = patterns.findLast((pattern) => {
-    if (!expressions.has(pattern)) expressions.set(pattern, wildcard(variableKey(pattern.replace(/^!/, ""))));
-    return expressions.get(pattern)!.test(variableKey(name));
-  });
+  const last = patterns.findLast((pattern) => expressionOf(pattern).test(variableKey(name)));
   return last === undefined ? undefined : !last.startsWith("!");
 }
 

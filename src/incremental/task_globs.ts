@@ -1,3 +1,4 @@
+import { kept, memoized } from "../core/memo.ts";
 import { FolderGlobs } from "../files/folder_globs.ts";
 import { Globs } from "../files/globs.ts";
 import type { Task } from "../plan/task.ts";
@@ -5,7 +6,8 @@ import { ignoresAllIn } from "../workspace/git/git.ts";
 
 /** The members of a workspace mostly have the same globs. */
 const compiled = new Map<string, Globs>();
-const ignored = new Map<string, boolean>();
+/** Tools keep their caches in any `node_modules`. But one that git does not ignore may be a test's fixture. */
+const isInstalled = memoized(ignoresAllIn);
 
 type Role = "inputs" | "outputs";
 
@@ -16,18 +18,11 @@ export function globsOf(task: Task, role: Role): FolderGlobs {
 }
 
 export function globsIn(folder: string, globs: readonly string[], skipsNodeModules: boolean, role?: Role): FolderGlobs {
-  const key = JSON.stringify([globs, skipsNodeModules, role]);
-  if (!compiled.has(key)) {
+  const compile = () => {
     const areNamed = globs.some((glob) => !glob.startsWith("!") && glob.includes("node_modules"));
     const skipsNested = skipsNodeModules && role === "inputs" && !areNamed;
     const options = { skipsNodeModules, isInstalled: skipsNested ? isInstalled : undefined };
-    compiled.set(key, new Globs(globs, { ...options, areOutputs: role === "outputs" }));
-  }
-  return new FolderGlobs(folder, compiled.get(key)!);
-}
-
-/** Tools keep their caches in any `node_modules`. But one that git does not ignore may be a test's fixture. */
-function isInstalled(nodeModules: string): boolean {
-  if (!ignored.has(nodeModules)) ignored.set(nodeModules, ignoresAllIn(nodeModules));
-  return ignored.get(nodeModules)!;
+    return new Globs(globs, { ...options, areOutputs: role === "outputs" });
+  };
+  return new FolderGlobs(folder, kept(compiled, JSON.stringify([globs, skipsNodeModules, role]), compile));
 }

@@ -1,5 +1,6 @@
 // What follows from a journal. Runs may be 50,000 deep, so nothing here recurses.
 import type { CommandEnd } from "../command/supervisor.ts";
+import { reached } from "../core/reached.ts";
 import type { Journal, Phase, RunEvent } from "./journal.ts";
 
 /** What is wrong with a run that has such a command. */
@@ -79,7 +80,7 @@ function upToIncremental(journal: Journal): Set<Journal> {
 
 /** All that its body and its clean-ups have run from code, however indirectly. */
 export function calledBy(journal: Journal): Journal[] {
-  return [...reached(waitedFor(journal, ["body"]))].filter((run) => run !== journal);
+  return [...reached(waitedFor(journal, ["body"]), waitedFor)].filter((run) => run !== journal);
 }
 
 /** The runs that led to this one, the nearest first. */
@@ -91,11 +92,4 @@ export function* callersOf({ caller }: Journal): Generator<Journal> {
 export function spanOf(journal: Journal): { start: number; end: number } | undefined {
   const start = journal.last("body began")?.time;
   return start === undefined ? undefined : { start, end: journal.last("body ended")?.time ?? performance.now() };
-}
-
-/** `roots`, and all that they lead to. */
-export function reached(roots: readonly Journal[], next = (run: Journal) => waitedFor(run)): Set<Journal> {
-  const found = new Set(roots);
-  for (const run of found) for (const other of next(run)) found.add(other);
-  return found;
 }

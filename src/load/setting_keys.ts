@@ -1,6 +1,6 @@
 // The settings that duty knows, and how any key is named and typed from outside a file.
 import { RUN_OPTIONS } from "../command/options.ts";
-import { about, DutyError } from "../core/error.ts";
+import { about, attempt, DutyError } from "../core/error.ts";
 import { kebab } from "../core/names.ts";
 import * as is from "../core/shape.ts";
 import { unknown } from "../core/suggest.ts";
@@ -75,7 +75,8 @@ export function layerFor(source: string, matches: readonly Key[], text: string):
   const names = matches.map(({ path }) => path.join("."));
   if (matches.length > 1) throw new DutyError(`${source} could mean ${names.join(" or ")}. Rename one of these keys`);
   const [{ path, shape }] = matches;
-  const value = [text, readBoolean(text), parseJson(text)].find((it) => it !== undefined && shape.test(it));
+  const readings = [text, readBoolean(text), attempt(() => JSON.parse(text))];
+  const value = readings.find((it) => it !== undefined && shape.test(it));
   if (value === undefined) {
     about(source, () => checkSetting(path, text, shape, CREDENTIALS.some((it) => `${it}` === `${path}`)));
   }
@@ -173,12 +174,4 @@ function shapeLike(value: unknown): is.Shape {
   if (Array.isArray(value)) return is.shape("a list in JSON", Array.isArray);
   if (typeof value === "number") return is.shape("a number", Number.isFinite);
   return typeof value === "boolean" ? is.BOOLEAN : is.STRING;
-}
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }

@@ -1,6 +1,7 @@
 import type { Config } from "../context/context.ts";
 import { merge } from "../context/layers.ts";
 import { DutyError } from "../core/error.ts";
+import { kept } from "../core/memo.ts";
 import { kebab } from "../core/names.ts";
 import { isPlainObject, STRING } from "../core/shape.ts";
 import { unknown } from "../core/suggest.ts";
@@ -55,9 +56,7 @@ export class Settings {
   /** The settings in a namespace or, before any is loaded, those from outside the code. */
   configOf(namespace?: Namespace): Config {
     if (namespace?.parent && !namespace.config) return this.configOf(namespace.parent);
-    const config = this.#configs.get(namespace) ?? combine(this.layersOf(namespace)) as Config;
-    this.#configs.set(namespace, config);
-    return config;
+    return kept(this.#configs, namespace, () => combine(this.layersOf(namespace)) as Config);
   }
 
   layersOf(namespace?: Namespace): Layer[] {

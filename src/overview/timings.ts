@@ -1,8 +1,8 @@
 // `--timings`.
+import { windowSize } from "../core/window_size.ts";
 import { spanOf } from "../journal/conclusions.ts";
 import type { Journal } from "../journal/journal.ts";
 import type { Reporter } from "../report/reporter.ts";
-import { windowSize } from "../report/terminal/fit.ts";
 
 const SHORTEST_LINE = 10;
 const LONGEST_LINE = 100;

@@ -1,5 +1,6 @@
 // `after`. It only moves steps and calls within their lists, so it never starts a duty that would not have run.
 import { about, DutyError } from "../core/error.ts";
+import { kept } from "../core/memo.ts";
 import { Definition } from "../define/definition.ts";
 import type { Names } from "./names.ts";
 import { type Node, reachable, type Task, tasksIn, type Waits } from "./task.ts";
@@ -14,18 +15,17 @@ export function applyAfter(roots: readonly Task[], names: Names): { order: Task[
   const lists = new Map<readonly Node[], Map<Node, Set<Node>>>();
 
   for (const late of tasks) {
-    late.behind = about(`${late.name}: after`, () => earlierThan(late, byDuty, names));
-    if (late.behind.length === 0) continue;
+    late.comesAfter = about(`${late.name}: after`, () => earlierThan(late, byDuty, names));
+    if (late.comesAfter.length === 0) continue;
     const toLate = leadingTo(late);
-    for (const early of late.behind) {
+    for (const early of late.comesAfter) {
       const toEarly = leadingTo(early);
       const look = (list: readonly Node[]) => {
         const first = list.find((node) => leads(node, toEarly));
         for (const node of list) {
           if (node.kind === "parallel") look(node.nodes);
           if (!first || !leads(node, toLate) || leads(node, toEarly)) continue;
-          const waits = lists.get(list) ?? lists.set(list, new Map()).get(list)!;
-          waits.set(node, (waits.get(node) ?? new Set()).add(first));
+          kept(kept(lists, list, () => new Map()), node, () => new Set()).add(first);
         }
       };
       look(roots);

@@ -1,6 +1,7 @@
 // Which duties a name stands for: one, those that a `*` matches, or those of a workspace's members.
 import { DutyError } from "../core/error.ts";
 import { kebab, wildcard } from "../core/names.ts";
+import { reached } from "../core/reached.ts";
 import { show } from "../core/shape.ts";
 import { unknown } from "../core/suggest.ts";
 import type { Definition } from "../define/definition.ts";
@@ -58,20 +59,14 @@ export class Names {
 
   /** A dependency that lacks the duty is passed through. */
   #ofDependencies(member: Member, name: string): Matches {
-    const entries: Entry[] = [];
-    const reached = new Set(member.dependencies);
-    for (const dependency of reached) {
-      const entry = this.#of(dependency, name);
-      if (entry) entries.push(entry);
-      else for (const next of dependency.dependencies) reached.add(next);
-    }
-    return { entries, acrossMembers: true };
+    const passed = reached(member.dependencies, (it) => this.#of(it, name) ? [] : it.dependencies);
+    return { entries: [...passed].flatMap((it) => this.#of(it, name) ?? []), acrossMembers: true };
   }
 
   #matching(name: string, namer: { duty: Definition; namespace: Namespace }): Matches {
     const pattern = wildcard(kebab(name), "[^.]");
     const isNamer = ({ duty, namespace }: Entry) => duty === namer.duty && namespace.folder === namer.namespace.folder;
-    const all = this.registry.namespaces.flatMap(({ entries }) => entries).filter((entry) => !isNamer(entry));
+    const all = this.registry.entries.filter((entry) => !isNamer(entry));
     for (const { prefix } of lineage(namer.namespace)) {
       const matches = all.filter(({ fullName }) =>
         fullName.startsWith(prefix) && pattern.test(fullName.slice(prefix.length))

@@ -1,4 +1,5 @@
 import { about, DutyError } from "../core/error.ts";
+import { kept } from "../core/memo.ts";
 import { kebab } from "../core/names.ts";
 import { type Binding, bindValues } from "../define/arguments.ts";
 import { bodyOf } from "../define/body.ts";
@@ -119,8 +120,7 @@ export class Planner {
     const entry = this.registry.entryOf(duty, use.namespace);
     const { namespace } = entry ?? use;
     const folder = namespace.folder ?? this.registry.folder;
-    const variants = this.#tasks.get(duty) ?? new Map<string | Binding, Task>();
-    this.#tasks.set(duty, variants);
+    const variants = kept(this.#tasks, duty, () => new Map());
     const key = args.key === undefined ? args : `${folder}\0${args.key}`;
     const same = key === args
       ? variants.values().find((task) => task.folder === folder && isIdentical(task.args, args))

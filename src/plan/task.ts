@@ -1,4 +1,5 @@
 import type { Context } from "../context/context.ts";
+import { reached } from "../core/reached.ts";
 import type { Binding } from "../define/arguments.ts";
 import type { DutyBody } from "../define/body.ts";
 import type { Definition } from "../define/definition.ts";
@@ -27,7 +28,7 @@ export interface Task {
   /** Tasks of the same plan that it waits for, though it does not need them. */
   earlier?: readonly Task[];
   /** The tasks of the plan that its option `after` names. */
-  behind?: readonly Task[];
+  comesAfter?: readonly Task[];
   /** Set for a service that an earlier run of a watch has left up, if its steps are cut from the plan. */
   hasLostSteps?: boolean;
   /** Set where `--only` keeps it from running. */
@@ -55,6 +56,15 @@ export function isWork({ body, isLeftOut }: Task): boolean {
   return body.kind !== "none" && !isLeftOut;
 }
 
+/** All that its commands say, as one text to search. It is empty for a function. */
+export function commandsText({ body }: Task): string {
+  return body.kind === "commands" ? JSON.stringify(body.data) : "";
+}
+
+export function hasFunctionAmong(nodes: readonly Node[]): boolean {
+  return ungrouped(nodes).some(({ kind }) => kind === "function");
+}
+
 /** `nodes`, with each parallel group replaced by its members. */
 export function ungrouped(nodes: readonly Node[]): Node[] {
   return nodes.flatMap((node) => node.kind === "parallel" ? ungrouped(node.nodes) : [node]);
@@ -70,9 +80,7 @@ export function reachable(
   roots: readonly Task[],
   next: (task: Task) => readonly Node[] = ({ pre, post }) => [...pre, ...post],
 ): Set<Task> {
-  const tasks = new Set(roots);
-  for (const task of tasks) for (const child of tasksIn(next(task))) tasks.add(child);
-  return tasks;
+  return reached(roots, (task) => tasksIn(next(task)));
 }
 
 /** The globs that a task declares. */

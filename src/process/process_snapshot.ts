@@ -1,3 +1,5 @@
+import { kept } from "../core/memo.ts";
+import { reached } from "../core/reached.ts";
 import { sleep } from "../core/wait.ts";
 import { marksIn, PROBE_OPENING } from "./marks.ts";
 import { listProcesses, type ProcessInfo } from "./process_table.ts";
@@ -27,10 +29,7 @@ export class ProcessSnapshot {
     this.#byParent = Map.groupBy(processes, ({ parent }) => parent);
     for (const process of processes) {
       this.#byPid.set(process.pid, process);
-      for (const mark of marksIn(process.environment())) {
-        if (!this.#byMark.has(mark)) this.#byMark.set(mark, []);
-        this.#byMark.get(mark)!.push(process);
-      }
+      for (const mark of marksIn(process.environment())) kept(this.#byMark, mark, () => []).push(process);
     }
   }
 
@@ -47,11 +46,7 @@ export class ProcessSnapshot {
   }
 
   withDescendants(processes: Iterable<ProcessInfo>): Set<ProcessInfo> {
-    const all = new Set(processes);
-    for (const { pid } of all) {
-      for (const child of this.childrenOf(pid)) all.add(child);
-    }
-    return all;
+    return reached(processes, ({ pid }) => this.childrenOf(pid));
   }
 
   /** Whether the process is a duty that will pass a signal on to its commands, and then clean up. */

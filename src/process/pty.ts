@@ -1,6 +1,7 @@
 // What a command needs around `script` to have a terminal that behaves: a size, no echo of given input, an end to it.
 import { stat } from "../core/path.ts";
 import { ignore, sleep } from "../core/wait.ts";
+import { windowSize } from "../core/window_size.ts";
 import type { TerminalSetup } from "./launch.ts";
 import type { ProcessSpec } from "./runner.ts";
 
@@ -22,7 +23,7 @@ export class Pty implements Disposable {
     // `script` copies the size from its own input, if that is a terminal.
     const hasSize = stdin === "inherit" && Deno.stdin.isTerminal();
     this.setup = {
-      size: hasSize ? undefined : ownSize(),
+      size: hasSize ? undefined : windowSize(),
       echoFile: noEcho ? Deno.makeTempFileSync({ prefix: "duty-" }) : undefined,
     };
   }
@@ -68,12 +69,4 @@ export class Pty implements Disposable {
   async #untilEchoIsOff(): Promise<void> {
     while (!this.#isOver && this.#isEchoOn()) await sleep(POLL_SECONDS);
   }
-}
-
-function ownSize(): { columns: number; rows: number } {
-  try {
-    const size = Deno.consoleSize();
-    if (size.columns > 0 && size.rows > 0) return size;
-  } catch { /* duty has no terminal. */ }
-  return { columns: 80, rows: 24 };
 }

@@ -1,3 +1,4 @@
+import { reached } from "../core/reached.ts";
 import { settlesWithin } from "../core/wait.ts";
 import type { StopRequest } from "./runner.ts";
 import type { RootProcess } from "./tree.ts";
@@ -57,10 +58,8 @@ export class WindowsTree {
 /** Whether, by what `LIST` has printed, the tree of `root` is cmd.exe and nothing else. */
 export function onlyShellsAreLeft(list: string, root: number): boolean {
   const rows = [...list.matchAll(/^(\d+) (\d+) (.*?)\r?$/gm)].map(([, pid, parent, name]) => ({ pid, parent, name }));
-  const tree = new Set(rows.filter(({ pid }) => pid === String(root)));
-  for (const { pid } of tree) {
-    for (const row of rows) if (row.parent === pid) tree.add(row);
-  }
+  const top = rows.filter(({ pid }) => pid === String(root));
+  const tree = reached(top, ({ pid }) => rows.filter(({ parent }) => parent === pid));
   return tree.size > 0 && [...tree].every(({ name }) => /^(cmd|conhost)\.exe$/i.test(name));
 }
 

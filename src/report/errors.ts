@@ -1,5 +1,5 @@
 // Words an error for the user: their own files and lines, and no stack of ours.
-import { DutyError } from "../core/error.ts";
+import { attempt, DutyError } from "../core/error.ts";
 import { IS_BUNDLE, LIBRARY_URL, PACKAGE_NAME } from "../core/meta.ts";
 import { fromFileUrl, shorten } from "../core/path.ts";
 import { show } from "../core/shape.ts";
@@ -76,11 +76,5 @@ function isOurs(url: string): boolean {
 }
 
 function shortenUrls(text: string): string {
-  return text.replace(/file:\/\/\/[^\s"]+/g, (url) => {
-    try {
-      return shorten(fromFileUrl(url), Deno.cwd());
-    } catch {
-      return url;
-    }
-  });
+  return text.replace(/file:\/\/\/[^\s"]+/g, (url) => attempt(() => shorten(fromFileUrl(url), Deno.cwd())) ?? url);
 }

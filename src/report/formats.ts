@@ -1,3 +1,4 @@
+import { kept } from "../core/memo.ts";
 import type { StreamName } from "../process/runner.ts";
 import type { annotation } from "./github.ts";
 import type { LiveOutput } from "./live.ts";
@@ -23,8 +24,7 @@ export class Formats {
   constructor(private readonly terminal: Terminal) {}
 
   prepare(fmt = "pretty"): Promise<void> {
-    if (!this.#prepared.has(fmt)) this.#prepared.set(fmt, this.#load(fmt));
-    return this.#prepared.get(fmt)!;
+    return kept(this.#prepared, fmt, () => this.#load(fmt));
   }
 
   /** Whether a harness may be reading stdout, so that no command can be left to write there by itself. */

@@ -1,5 +1,6 @@
 import { messageOf } from "../core/error.ts";
 import { dirname } from "../core/path.ts";
+import { setVariables } from "../core/variables.ts";
 import { which } from "../process/which.ts";
 import { Relay } from "../signals/relay.ts";
 import { canLoad, type Imports } from "./can_load.ts";
@@ -50,7 +51,8 @@ export async function handOver(
   }
   // Deno takes an import map for a workspace only from a file.
   const map = await cachedJson(importMapWith(library, project, scopes));
-  goBackTo(program.start);
+  Deno.chdir(program.start.cwd);
+  setVariables(program.start.env);
   const script = startScript(library, program, { command: ownCommand(), knowsMembers: members.length > 0 });
   flags.push(...lockFlags(dirname(dutyfile)));
   // Only `deno eval` finds all of a project's config, package.json too, from its folder and not from a script's.
@@ -72,13 +74,6 @@ function importMapWith(library: string, project: string | undefined, scopes: rea
   const own = importMapFor(project, aliases);
   const added = scopes.map(([url, imports]) => [url, { ...imports, ...aliases }]);
   return { imports: own.imports, scopes: { ...Object.fromEntries(added), ...own.scopes } };
-}
-
-function goBackTo({ cwd, env }: RunningProgram["start"]): void {
-  Deno.chdir(cwd);
-  const now = Deno.env.toObject();
-  for (const name of Object.keys(now)) if (!Object.hasOwn(env, name)) Deno.env.delete(name);
-  for (const [name, value] of Object.entries(env)) if (now[name] !== value) Deno.env.set(name, value);
 }
 
 /** One line, because on Windows `deno` may be a batch file, whose arguments cannot hold a line break. */

@@ -1,4 +1,4 @@
-import { DutyError, messageOf } from "../core/error.ts";
+import { attempt, DutyError, messageOf } from "../core/error.ts";
 import { MANIFEST_NAMES } from "../core/meta.ts";
 import { dirname, resolve, stat, toFileUrl, upward } from "../core/path.ts";
 import { parseJsonc } from "../core/jsonc.ts";
@@ -40,12 +40,8 @@ export function configsAbove(folder: string, names: readonly string[]): string[]
 
 /** All that a config maps, in any scope, or nothing if it cannot be read. */
 export function entriesOf(configPath: string): Entry[] | undefined {
-  try {
-    const { imports, scopes } = absoluteMap(configPath);
-    return [imports, ...Object.values(scopes)].flatMap(Object.entries);
-  } catch {
-    return undefined;
-  }
+  const map = attempt(() => absoluteMap(configPath));
+  return map && [map.imports, ...Object.values(map.scopes)].flatMap(Object.entries);
 }
 
 export function targetsOf(specifier: string, entries: readonly Entry[]): string[] {

@@ -1,6 +1,7 @@
 // Finds what a module imports without running it. Its own patterns cost a plain run next to nothing, and err
 // towards too much: an import in a string counts too. Where that matters, lexed_imports.ts takes their place.
 import { DutyError } from "../core/error.ts";
+import { kept } from "../core/memo.ts";
 import { LIBRARY_ENTRY } from "../core/meta.ts";
 import { fromFileUrl } from "../core/path.ts";
 import { readModule } from "../core/text_file.ts";
@@ -69,8 +70,7 @@ export function scanImports(
   const graph: ModuleGraph = { entry, local: new Map(), packages: new Set() };
   const urls = new Set([entry]);
   for (const url of urls) {
-    if (!scanned.has(url)) scanned.set(url, scan(url, find) ?? scanWithEnding(url, find));
-    const module = scanned.get(url);
+    const module = kept(scanned, url, () => scan(url, find) ?? scanWithEnding(url, find));
     if (!module) continue;
     graph.local.set(module.path, module.text);
     if (module.hasComputedImport) graph.computed = module.path;

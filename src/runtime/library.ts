@@ -1,4 +1,5 @@
 // The names by which a dutyfile imports duty, and whether they lead to the copy that is running.
+import { attempt } from "../core/error.ts";
 import { LIBRARY_ENTRY, LIBRARY_URL, PACKAGE_NAME, PLACEHOLDER_NAME } from "../core/meta.ts";
 import { dirname, toFileUrl } from "../core/path.ts";
 import { launched } from "./launched.ts";
@@ -30,9 +31,5 @@ export function leadsToThisLibrary(specifier: string, importer: string): boolean
 
 /** Where the import map in force leads `specifier`, if anywhere. */
 export function resolvePackage(specifier: string): string | undefined {
-  try {
-    return (launched() ?? import.meta).resolve(specifier);
-  } catch {
-    return undefined;
-  }
+  return attempt(() => (launched() ?? import.meta).resolve(specifier));
 }

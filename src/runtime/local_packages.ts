@@ -1,6 +1,7 @@
 // Packages that are imported by name, and whose code is the project's own: package.json's `imports`, and links in
 // node_modules. Conditions are not evaluated: every file that a name could lead to counts.
 import { resolve, stat, toFileUrl, upward } from "../core/path.ts";
+import { readJson } from "../core/text_file.ts";
 
 type Manifest = Readonly<Record<string, unknown>>;
 
@@ -15,13 +16,13 @@ export interface FoundPackage {
 export function findPackage(specifier: string, folder: string): FoundPackage {
   if (specifier.startsWith("#")) {
     const owner = upward(folder).find((above) => stat(resolve(above, "package.json")));
-    return { targets: owner ? urlsOf(mapped(manifestOf(owner).imports, specifier), owner) : [] };
+    return { targets: owner ? urlsOf(mapped(readJson(`${owner}/package.json`).imports, specifier), owner) : [] };
   }
   const [, name, subpath] = /^((?:@[^/]+\/)?[^/:]+)(\/.*|)$/.exec(specifier) ?? [];
   const installed = name && upward(folder).map((above) => resolve(above, "node_modules", name)).find(stat);
   if (!installed) return { targets: [] };
   const real = Deno.realPathSync(installed);
-  const manifest = manifestOf(real);
+  const manifest = readJson(`${real}/package.json`);
   if (/[\\/]node_modules[\\/]/.test(real)) return { targets: [], version: String(manifest.version) };
   return { targets: urlsOf(entryPoints(manifest, `.${subpath}`), real) };
 }
@@ -51,12 +52,4 @@ function stringsIn(value: unknown): string[] {
 
 function urlsOf(paths: readonly string[], folder: string): string[] {
   return paths.map((path) => toFileUrl(resolve(folder, path)).href);
-}
-
-function manifestOf(folder: string): Manifest {
-  try {
-    return JSON.parse(Deno.readTextFileSync(resolve(folder, "package.json"))) ?? {};
-  } catch {
-    return {}; // The runtime could not have imported anything through it either.
-  }
 }

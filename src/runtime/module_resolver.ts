@@ -1,5 +1,6 @@
+import { memoized } from "../core/memo.ts";
 import { dirname } from "../core/path.ts";
-import { configsAbove, DENO_CONFIGS, entriesOf, type Entry, targetsOf } from "./import_map.ts";
+import { configsAbove, DENO_CONFIGS, entriesOf, targetsOf } from "./import_map.ts";
 import { type ModuleGraph, scanImports, type ScannedModules } from "./imports.ts";
 import { exactImports } from "./lexed_imports.ts";
 import { isLibrary, resolvePackage } from "./library.ts";
@@ -15,7 +16,7 @@ export interface ResolvedModules extends ModuleGraph {
 /** Finds the modules that entry points import, through import maps and linked packages too. It reads each file once. */
 export class ModuleResolver {
   readonly #scanned: ScannedModules = new Map();
-  readonly #entriesByConfig = new Map<string, Entry[] | undefined>();
+  readonly #entriesOf = memoized(entriesOf);
 
   modulesOf(entry: string): ResolvedModules {
     let unreadable: string | undefined;
@@ -32,11 +33,6 @@ export class ModuleResolver {
       return urls;
     };
     return { ...scanImports(entry, lookUp, this.#scanned, exactImports), unreadable, resolutions };
-  }
-
-  #entriesOf(config: string): Entry[] | undefined {
-    if (!this.#entriesByConfig.has(config)) this.#entriesByConfig.set(config, entriesOf(config));
-    return this.#entriesByConfig.get(config);
   }
 }
 

@@ -1,7 +1,9 @@
 // What duty keeps in the user's cache folder. An entry is named for what it was made from, and anyone may delete it.
 import { digest } from "../core/digest.ts";
+import { attempt } from "../core/error.ts";
 import { VERSION } from "../core/meta.ts";
-import { dirname, isWindows, resolve, stat } from "../core/path.ts";
+import { dirname, entriesOf, isWindows, resolve, stat } from "../core/path.ts";
+import { readOrEmpty } from "../core/text_file.ts";
 
 const DAY_MS = 86_400_000;
 const UNUSED_DAYS = 14;
@@ -13,7 +15,7 @@ const DIGESTS = "digests.json";
 /** The path of a file that holds `value`. */
 export async function cachedJson(value: object): Promise<string> {
   const json = JSON.stringify(value);
-  return await cached(json, ".json", (path) => textOf(path) === json, (path, work) => {
+  return await cached(json, ".json", (path) => readOrEmpty(path) === json, (path, work) => {
     Deno.writeTextFileSync(resolve(work, "file"), json);
     Deno.renameSync(resolve(work, "file"), path);
   });
@@ -68,20 +70,16 @@ async function isWhole(folder: string): Promise<boolean> {
   }
 }
 
-/** Notes the day, at most once in each. */
+/** Notes the day, at most once in each. A cache that cannot be written is not trimmed either. */
 function markUsed(path: string): string {
-  try {
-    if (daysUnused(path) >= 1) Deno.utimeSync(path, new Date(), new Date());
-  } catch { /* A cache that cannot be written is not trimmed either. */ }
+  attempt(() => daysUnused(path) >= 1 && Deno.utimeSync(path, new Date(), new Date()));
   return path;
 }
 
+/** Another process may have deleted an entry, or have it open. */
 function trim(folder: string): void {
-  for (const { name } of [...Deno.readDirSync(folder)]) {
-    const path = resolve(folder, name);
-    try {
-      if (OURS.test(name) && daysUnused(path) > UNUSED_DAYS) Deno.removeSync(path, { recursive: true });
-    } catch { /* Another process has deleted it, or has it open. */ }
+  for (const path of entriesOf(folder, ({ name }) => OURS.test(name)).map(({ name }) => resolve(folder, name))) {
+    attempt(() => daysUnused(path) > UNUSED_DAYS && Deno.removeSync(path, { recursive: true }));
   }
 }
 
@@ -107,8 +105,4 @@ function cacheFolder(): string | undefined {
   const inHome = home && `${home}/${Deno.build.os === "darwin" ? "Library/Caches" : ".cache"}`;
   const base = xdg || (isWindows ? local : inHome);
   return base ? resolve(Deno.cwd(), base, "duty") : undefined;
-}
-
-function textOf(path: string): string | undefined {
-  return stat(path)?.isFile ? Deno.readTextFileSync(path) : undefined;
 }

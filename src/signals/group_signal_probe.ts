@@ -1,4 +1,4 @@
-import type { StopSignal } from "../core/error.ts";
+import { attempt, type StopSignal } from "../core/error.ts";
 import { ignore } from "../core/wait.ts";
 import { PROBE_OPENING } from "../process/marks.ts";
 import { STOP_SIGNALS } from "./listener.ts";
@@ -75,12 +75,7 @@ export class GroupSignalProbe {
   }
 
   #send(signal: Deno.Signal): boolean {
-    try {
-      this.#child!.kill(signal);
-      return true;
-    } catch {
-      return false;
-    }
+    return attempt(() => (this.#child!.kill(signal), true)) ?? false;
   }
 
   async #ask(): Promise<void> {
@@ -121,12 +116,9 @@ async function release(child: Deno.ChildProcess): Promise<Deno.CommandStatus> {
 function start(): Deno.ChildProcess | undefined {
   const [program, ...args] = probeCommand(Deno.build.os, STOP_SIGNALS) ?? [];
   if (!program) return undefined;
-  try {
-    const streams = { stdin: "piped", stdout: "piped", stderr: "null" } as const;
-    const child = new Deno.Command(program, { args, cwd: "/", clearEnv: true, ...streams }).spawn();
-    child.unref();
-    return child;
-  } catch {
-    return undefined; // No /bin/sh here, or no leave to run it.
-  }
+  const streams = { stdin: "piped", stdout: "piped", stderr: "null" } as const;
+  // There may be no /bin/sh here, or no leave to run it.
+  const child = attempt(() => new Deno.Command(program, { args, cwd: "/", clearEnv: true, ...streams }).spawn());
+  child?.unref();
+  return child;
 }

@@ -1,4 +1,4 @@
-import { Interrupted } from "../core/error.ts";
+import { attempt, Interrupted } from "../core/error.ts";
 import { onAbort } from "../core/wait.ts";
 import { resendIfMissed } from "./forwarding.ts";
 import { CtrlCOwnerFile } from "./ctrl_c_owner_file.ts";
@@ -68,7 +68,5 @@ export class Relay {
 }
 
 function send(signal: Deno.Signal, child: Deno.ChildProcess): void {
-  try {
-    child.kill(signal);
-  } catch { /* It has ended. */ }
+  attempt(() => child.kill(signal)); // It may have ended.
 }

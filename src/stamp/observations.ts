@@ -1,5 +1,5 @@
 // What a file system call has found, in a form that is quick to compare with what it would find now.
-import { attempt } from "../core/error.ts";
+import { attempt, isMissing } from "../core/error.ts";
 import { isSettledAt } from "../core/file_time.ts";
 
 export const PROBES = ["lstat", "stat", "identity"] as const;
@@ -29,7 +29,7 @@ export function infoOrNothing(look: () => Deno.FileInfo): Deno.FileInfo | undefi
   try {
     return look();
   } catch (error) {
-    if (error instanceof Deno.errors.NotFound || error instanceof Deno.errors.NotADirectory) return undefined;
+    if (isMissing(error)) return undefined;
     throw error;
   }
 }

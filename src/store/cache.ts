@@ -1,3 +1,5 @@
+import { attempt } from "../core/error.ts";
+import { kept } from "../core/memo.ts";
 import { relative, resolve } from "../core/path.ts";
 import { FileGroup } from "./file_group.ts";
 import type { FileSource } from "../files/file_set.ts";
@@ -29,15 +31,17 @@ export class Cache {
 
   /** Records that cannot be written cannot be trusted either: a run may have failed to invalidate them. */
   get isWritable(): boolean {
-    this.#isWritable ??= this.#probe();
-    return this.#isWritable;
+    return this.#isWritable ??= attempt(() => {
+      const probe = this.state.writable("duties", `${Deno.pid}.probe`);
+      Deno.writeTextFileSync(probe, "");
+      Deno.removeSync(probe);
+      return true;
+    }) ?? false;
   }
 
   /** The group that is known by `key`. `--why` calls it `name`. */
   group(name: string, source: () => FileSource, key: string = name): FileGroup {
-    const group = this.#groups.get(key) ?? new FileGroup(this.state, this.view, name, key, source());
-    this.#groups.set(key, group);
-    return group;
+    return kept(this.#groups, key, () => new FileGroup(this.state, this.view, name, key, source()));
   }
 
   /** Whether any group has found a file written after `time`. */
@@ -53,16 +57,5 @@ export class Cache {
   close(): void {
     for (const group of this.#groups.values()) group.save();
     if (this.state.growth > 0) trim(this.state);
-  }
-
-  #probe(): boolean {
-    try {
-      const probe = this.state.writable("duties", `${Deno.pid}.probe`);
-      Deno.writeTextFileSync(probe, "");
-      Deno.removeSync(probe);
-      return true;
-    } catch {
-      return false;
-    }
   }
 }

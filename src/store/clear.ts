@@ -1,6 +1,7 @@
 // `--clear-cache`, and the size that `--debug-info` gives.
 import { entriesOf, stat } from "../core/path.ts";
-import { parseState, readOrEmpty, State } from "./state.ts";
+import { readOrEmpty } from "../core/text_file.ts";
+import { parseState, State } from "./state.ts";
 
 interface Stored {
   readonly path: string;

@@ -1,3 +1,4 @@
+import { reached } from "../core/reached.ts";
 import type { FileView } from "../files/file_view.ts";
 import { digestOfGroups, type FileGroup } from "./file_group.ts";
 
@@ -48,8 +49,7 @@ export class GroupTree {
 
 /** Each group in the trees, once, the nearest first. */
 export function leavesOf(groups: Groups): FileGroup[] {
-  const all = new Set(groups);
-  for (const group of all) if (group instanceof GroupTree) group.parts.forEach((part) => all.add(part));
+  const all = reached(groups, (group) => group instanceof GroupTree ? group.parts : []);
   return [...all].filter((group): group is FileGroup => !(group instanceof GroupTree));
 }
 

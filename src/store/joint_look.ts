@@ -10,12 +10,19 @@ const PAUSE_SECONDS = 0.002;
 /** A duty that waits holds its lock, which is an open file. macOS allows a process 256 of those. */
 const MOST_WAITING = 96;
 
+interface Look {
+  readonly groups: Groups[];
+  /** Ends the pause before it. */
+  start(): void;
+  readonly done: Promise<void>;
+}
+
 /**
  * After its run, a duty must see again all the files that it depends on. In a large workspace that is most of them for
  * each duty, so those that end close together wait for one look.
  */
 export class JointLook {
-  #next?: { readonly groups: Groups[]; readonly isFull: PromiseWithResolvers<void>; done?: Promise<void> };
+  #next?: Look;
   /** For each duty that waits, the look that it waits for. */
   readonly #waits: Promise<void>[] = [];
   #restsUntil = 0;
@@ -25,10 +32,9 @@ export class JointLook {
   /** Afterwards, trees among `groups` have a digest from the moment of this call, or a later one. */
   async join(groups: Groups): Promise<void> {
     if (weightOf(groups) <= FEW) return;
-    const next = this.#next ??= { groups: [], isFull: Promise.withResolvers() };
-    const done = next.done ??= this.#look(next.isFull.promise);
-    next.groups.push(groups);
-    if (this.#waits.push(done) >= MOST_WAITING) next.isFull.resolve();
+    const { groups: waiting, start, done } = this.#next ??= this.#plan();
+    waiting.push(groups);
+    if (this.#waits.push(done) >= MOST_WAITING) start();
     await done;
     this.#waits.splice(this.#waits.indexOf(done), 1);
   }
@@ -38,9 +44,14 @@ export class JointLook {
     while (this.#waits.length >= MOST_WAITING) await this.#waits[0];
   }
 
-  async #look(isFull: Promise<void>): Promise<void> {
-    await settlesWithin(isFull, Math.max(0, this.#restsUntil - performance.now()) / 1000);
-    const groups = [...new Set(this.#next!.groups.flat())];
+  #plan(): Look {
+    const groups: Groups[] = [];
+    const { promise, resolve: start } = Promise.withResolvers<void>();
+    const isDue = settlesWithin(promise, Math.max(0, this.#restsUntil - performance.now()) / 1000);
+    return { groups, start, done: isDue.then(() => this.#look([...new Set(groups.flat())])) };
+  }
+
+  async #look(groups: Groups): Promise<void> {
     this.#next = undefined;
     const count = leavesOf(groups).length;
     this.#restsUntil = count > FEW ? performance.now() + count * PAUSE_SECONDS * 1000 : 0;

@@ -1,4 +1,5 @@
 // Where a restore or `clean` may write: to declared outputs inside the project, and never through a link.
+import { memoized } from "../core/memo.ts";
 import { isWindows, relative, resolve } from "../core/path.ts";
 import { inspect } from "../files/file_info.ts";
 import type { FolderGlobs } from "../files/folder_globs.ts";
@@ -41,24 +42,14 @@ export function parentsOf(path: string): string[] {
 
 /** Finds out, once for each folder, whether the way to a path leads through real folders only. */
 export class SymlinkCheck {
-  readonly #kinds = new Map<string, "folder" | "missing" | "other">();
+  readonly #infoAt = memoized((path: string) => inspect(resolve(this.folder, path), false));
 
   constructor(private readonly folder: string) {}
 
   /** The first thing on the way to `path` that is a link or a file. */
   obstacleTo(path: string): string | undefined {
-    for (const parent of parentsOf(path)) {
-      const kind = this.#kindAt(parent);
-      if (kind !== "folder") return kind === "other" ? parent : undefined;
-    }
-  }
-
-  #kindAt(path: string): "folder" | "missing" | "other" {
-    if (!this.#kinds.has(path)) {
-      const info = inspect(resolve(this.folder, path), false);
-      this.#kinds.set(path, info?.isDirectory ? "folder" : info ? "other" : "missing");
-    }
-    return this.#kinds.get(path)!;
+    const first = parentsOf(path).find((parent) => !this.#infoAt(parent)?.isDirectory);
+    return first !== undefined && this.#infoAt(first) ? first : undefined;
   }
 }
 

@@ -73,7 +73,7 @@ export class DutyRecord {
     this.name = hashText(id);
     const file = new StateFile(this.#path);
     this.#firstLine = file.firstLine;
-    const head = file.head(this.#firstLine);
+    const head = file.head();
     if (head?.duty === id) this.last = lastRunIn(file, head);
   }
 

@@ -116,19 +116,10 @@ export function onDisk(bytes: number): number {
   return Math.ceil(bytes / BLOCK_BYTES) * BLOCK_BYTES;
 }
 
-/** A file's text, which is empty if it cannot be read. */
-export function readOrEmpty(path: string): string {
-  return attempt(() => Deno.readTextFileSync(path)) ?? "";
-}
-
 /** An object in this version's format, or nothing. */
 export function parseState(text: string): Record<string, unknown> | undefined {
-  try {
-    const value = text === "" ? undefined : JSON.parse(text);
-    return value?.version === FORMAT ? value : undefined;
-  } catch {
-    return undefined;
-  }
+  const value = text === "" ? undefined : attempt(() => JSON.parse(text));
+  return value?.version === FORMAT ? value : undefined;
 }
 
 /** It may be gone already, or out of reach. */

@@ -1,4 +1,5 @@
 import { NEWLINE, NOTHING } from "../core/bytes.ts";
+import { attempt } from "../core/error.ts";
 import { FORMAT, parseState } from "./state.ts";
 
 const CLOSING_BRACE = 0x7d;
@@ -9,18 +10,14 @@ const decoder = new TextDecoder();
  * parsed on demand. A file of duty 0.1 has one line.
  */
 export class StateFile {
+  readonly firstLine: string;
   readonly #bytes: Uint8Array;
-  /** Where the first line ends, or -1 if it is the only one. */
-  readonly #end: number;
   #whole?: Record<string, unknown>;
 
   constructor(path: string) {
-    this.#bytes = bytesOf(path);
-    this.#end = this.#bytes.indexOf(NEWLINE);
-  }
-
-  get firstLine(): string {
-    return decoder.decode(this.#end < 0 ? this.#bytes : this.#bytes.subarray(0, this.#end));
+    this.#bytes = attempt(() => Deno.readFileSync(path)) ?? NOTHING;
+    const end = this.#bytes.indexOf(NEWLINE);
+    this.firstLine = decoder.decode(end < 0 ? this.#bytes : this.#bytes.subarray(0, end));
   }
 
   /** The text of such a file. `lists` must not be empty. */
@@ -29,21 +26,13 @@ export class StateFile {
   }
 
   /** What the first line holds. Nothing if the file is missing or damaged. */
-  head(firstLine: string = this.firstLine): Record<string, unknown> | undefined {
+  head(): Record<string, unknown> | undefined {
     if (this.#bytes.at(-1) !== CLOSING_BRACE) return undefined;
-    return parseState(this.#end >= 0 ? `${firstLine}}` : firstLine);
+    return parseState(this.#bytes.includes(NEWLINE) ? `${this.firstLine}}` : this.firstLine);
   }
 
   list(name: string): unknown {
     this.#whole ??= parseState(decoder.decode(this.#bytes)) ?? {};
     return this.#whole[name];
-  }
-}
-
-function bytesOf(path: string): Uint8Array {
-  try {
-    return Deno.readFileSync(path);
-  } catch {
-    return NOTHING;
   }
 }

@@ -3,10 +3,11 @@
 import { joined } from "../core/bytes.ts";
 import { resolve, stat } from "../core/path.ts";
 import { isPlainObject } from "../core/shape.ts";
+import { readOrEmpty } from "../core/text_file.ts";
 import { hashText } from "../files/hash.ts";
 import { digestOf, isItems, type Item, kindOf, listing, modeOf } from "../files/items.ts";
 import { isSuccess, type Success } from "./record.ts";
-import { discard, FORMAT, onDisk, parseState, readOrEmpty, replace, type State } from "./state.ts";
+import { discard, FORMAT, onDisk, parseState, replace, type State } from "./state.ts";
 
 const MOST_PACKED_FILE_BYTES = 128 << 10;
 const MOST_PACK_BYTES = 4 << 20;

@@ -1,6 +1,7 @@
 import { stat } from "../core/path.ts";
+import { readOrEmpty } from "../core/text_file.ts";
 import { inspect } from "../files/file_info.ts";
-import { type Area, discard, onDisk, parseState, readOrEmpty, type State } from "./state.ts";
+import { type Area, discard, onDisk, parseState, type State } from "./state.ts";
 
 /** Drafts that name no owner, as those of duty 0.2, were left by a process that was killed once they are this old. */
 const ABANDONED_MS = 60 * 60 * 1000;

@@ -3,14 +3,16 @@
 //
 // Each writer keeps a notice in `running/`, whose first line describes it. A newcomer puts up its own, reads the
 // others, and adds its line to those of its neighbours. So of two writers that overlap in time, both hear of the other.
+import { attempt } from "../core/error.ts";
 import { VARIABLES } from "../core/meta.ts";
 import { entriesOf, realPath, relative, resolve, upward } from "../core/path.ts";
 import { STRINGS } from "../core/shape.ts";
+import { readOrEmpty } from "../core/text_file.ts";
 import type { RunTag } from "../process/marks.ts";
 import type { Cache } from "./cache.ts";
 import { FolderGlobs } from "../files/folder_globs.ts";
 import { Globs } from "../files/globs.ts";
-import { discard, FORMAT, parseState, readOrEmpty, type State } from "./state.ts";
+import { discard, FORMAT, parseState, type State } from "./state.ts";
 
 const CALLS = "calls\n";
 
@@ -108,10 +110,9 @@ function takeDownIfStale(state: State, name: string): boolean {
   return lock !== undefined;
 }
 
+/** Its writer may just have ended. */
 function append(path: string, line: string): void {
-  try {
-    Deno.writeTextFileSync(path, line, { append: true, create: false });
-  } catch { /* It has just ended. */ }
+  attempt(() => Deno.writeTextFileSync(path, line, { append: true, create: false }));
 }
 
 function putUp(path: string, line: string): void {

@@ -1,14 +1,12 @@
 import { digestFile } from "../core/digest.ts";
 import { reasonOf } from "../core/error.ts";
+import { isSettledAt } from "../core/file_time.ts";
 import { takesOwnOutput } from "../core/own_output.ts";
 import { realPath, shorten, withSlashes } from "../core/path.ts";
 import { stampOf } from "../files/file_info.ts";
 import { FolderEvents } from "./folder_events.ts";
 import { combine, type Interest, NO_INTEREST } from "./interest.ts";
 import { type Role, survey, type WatchedFile } from "./survey.ts";
-
-/** Timestamps may be this coarse, so an edit so soon after a look could leave them as they were. */
-const CLOCK_TICK_MS = 2000;
 
 export interface Change {
   /** As the user is told it. */
@@ -106,7 +104,7 @@ export class ChangeFinder implements Disposable {
     const stamp = stampOf(info);
     const earlier = this.#seen.get(path);
     if (earlier?.stamp === stamp) return { ...earlier, role };
-    const isSettled = info.ctime < Date.now() - CLOCK_TICK_MS;
+    const isSettled = isSettledAt(Date.now(), info.ctime);
     const content = await digestFile(path, info.size).catch(reasonOf);
     const isExecutable = (info.mode & 0o100) !== 0;
     return { role, content: `${isExecutable} ${content}`, stamp: isSettled ? stamp : undefined, time: info.mtime };

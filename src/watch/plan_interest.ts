@@ -1,14 +1,15 @@
 // What a run tells `--watch` to look at, once it has its plan.
 import { resolve, stat } from "../core/path.ts";
+import { reached } from "../core/reached.ts";
 import type { FileOwner, Member, Workspace } from "../define/member.ts";
-import { reachable, type Task, type TaskFiles, ungrouped } from "../plan/task.ts";
+import { hasFunctionAmong, reachable, type Task, type TaskFiles } from "../plan/task.ts";
 import { modulesOf } from "../runtime/module_resolver.ts";
 import { phaseOf } from "../journal/conclusions.ts";
 import type { Journal } from "../journal/journal.ts";
 import type { Project } from "../load/project.ts";
 import { impliedInputsOf } from "../incremental/js_tools/implied_inputs.ts";
 import { offersOnlyResults } from "../incremental/offered_results.ts";
-import { isMember, reachedFrom } from "../workspace/choose/related.ts";
+import { dependenciesOf, isMember } from "../workspace/choose/related.ts";
 import { combine, type DeclaredFiles, type Interest } from "./interest.ts";
 
 export async function interestOf(roots: readonly Task[], project: Project): Promise<Interest> {
@@ -17,12 +18,12 @@ export async function interestOf(roots: readonly Task[], project: Project): Prom
   // Nothing before or after a duty with inputs widens the watch, or any `clean` would have everything watched.
   const outermost = [...reachable(roots, ({ inputs, pre, post }) => inputs ? [] : [...pre, ...post])];
   const undeclared = outermost.filter(mayReadAnything).flatMap((task) => foldersOf(task, project));
-  const workspaces = registry.namespaces.flatMap(({ workspace }) => workspace ?? []);
+  const defining = registry.workspaces.flatMap(definingFiles);
   const inUse = new Set(tasks.flatMap(({ member }) => member?.workspace ?? []));
   const shared = await Promise.all([...inUse].map((workspace) => workspace.sharedFiles()));
   const members = new Set(tasks.flatMap(({ member }) => member ? [member, ...dependenciesOf(member)] : []));
-  const read = new Set([...inUse, ...members].flatMap(({ reads }) => reads));
-  for (const { dependencies, reads } of read) for (const other of [...dependencies, ...reads]) read.add(other);
+  const readByAny = [...inUse, ...members].flatMap(({ reads }) => reads);
+  const read = reached(readByAny, ({ dependencies, reads }) => [...dependencies, ...reads]);
   const implied = tasks.map((task) => ({ ...task, inputs: impliedInputsOf(task), outputs: [] }))
     .filter(({ inputs }) => inputs.length > 0);
   return combine(
@@ -31,7 +32,7 @@ export async function interestOf(roots: readonly Task[], project: Project): Prom
     { declared: declaredBy(implied) },
     { declared: declaredBy(tasks), files: [...files, ...missingFiles, ...modulesOf(source).local.keys()] },
     { wholeFolders: [...undeclared, ...tasks.flatMap(undeclaredDependencies).map(({ folder }) => folder)] },
-    { files: [...workspaces.flatMap(definingFiles), ...shared.flat()].map((path) => resolve(registry.folder, path)) },
+    { files: [...defining, ...shared.flat()].map((path) => resolve(registry.folder, path)) },
   );
 }
 
@@ -52,8 +53,7 @@ function foldersOf({ member }: Task, { registry }: Project): string[] {
 }
 
 function mayReadAnything({ body, inputs, pre, post }: Task): boolean {
-  const hasCode = body.kind !== "none" || ungrouped([...pre, ...post]).some(({ kind }) => kind === "function");
-  return hasCode && !inputs;
+  return !inputs && (body.kind !== "none" || hasFunctionAmong([...pre, ...post]));
 }
 
 /** Of the members that a duty with inputs depends on, those that offer more than what the duties before it make. */
@@ -69,11 +69,6 @@ function allFilesOf(owner: FileOwner): Partial<Interest> {
   if (isMember(owner)) return { wholeFolders: [folder] };
   if (!stat(folder)?.isDirectory) return { files: [folder] };
   return { declared: [{ folder, inputs: ["**", "!**/node_modules"], outputs: [] }] };
-}
-
-/** Direct or not. */
-function dependenciesOf(member: Member): Member[] {
-  return [...reachedFrom([member], ({ dependencies }) => dependencies).keys()];
 }
 
 /** The files that decide which members and duties there are. Any member's may change the plan. */

@@ -1,6 +1,5 @@
-import { dirname, entriesOf, realPath, relative, resolve, stat, upward } from "../core/path.ts";
+import { dirname, entriesOf, linkInfo, realPath, relative, resolve, stat, upward } from "../core/path.ts";
 import { NEVER_ENTERED, withRepositoryFiles } from "../workspace/git/unignored.ts";
-import { linkInfo } from "./watch_targets.ts";
 
 /** Absolute paths. */
 export interface Tree {

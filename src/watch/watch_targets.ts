@@ -1,5 +1,5 @@
 import { attempt, reasonOf } from "../core/error.ts";
-import { dirname, isWindows, realPath, resolve, shorten, stat, upward } from "../core/path.ts";
+import { dirname, isWindows, linkInfo, realPath, resolve, shorten, stat, upward } from "../core/path.ts";
 import { type FileInfo, inspect } from "../files/file_info.ts";
 import type { FolderGlobs } from "../files/folder_globs.ts";
 import { search, type SearchObserver } from "../files/walk.ts";
@@ -84,10 +84,6 @@ export class WatchTargets {
       return false;
     }
   }
-}
-
-export function linkInfo(path: string): Deno.FileInfo | undefined {
-  return attempt(() => Deno.lstatSync(path));
 }
 
 function targetOf(link: string): string {

@@ -188,14 +188,7 @@ function filesToLoad(program: string, source: string): string[] {
   if (!source.startsWith("file:")) return [];
   const file = fromFileUrl(source);
   const files = [file, ...possibleConfigFiles(program, dirname(file))];
-  try {
-    const scanned: ScannedModules = new Map();
-    const { local } = scanImports(source, undefined, scanned);
-    const missing = [...scanned].filter(([, module]) => !module).flatMap(([url]) =>
-      attempt(() => fromFileUrl(url)) ?? []
-    );
-    return [...files, ...local.keys(), ...missing];
-  } catch {
-    return files; // The run will say what is wrong.
-  }
+  const scanned: ScannedModules = new Map();
+  attempt(() => scanImports(source, undefined, scanned)); // The run will say what is wrong.
+  return [...files, ...[...scanned].flatMap(([url, module]) => module?.path ?? attempt(() => fromFileUrl(url)) ?? [])];
 }

@@ -1,6 +1,7 @@
 // What a member's modules import. Deno's members need not declare that they use each other.
 import { attempt } from "../core/error.ts";
 import { entriesOf, fromFileUrl, resolve, toFileUrl, upward } from "../core/path.ts";
+import { readOrEmpty } from "../core/text_file.ts";
 import { absoluteMap, targetsOf } from "../runtime/import_map.ts";
 import { importsByPattern } from "../runtime/imports.ts";
 import { exactImports, JSX_PRAGMA } from "../runtime/lexed_imports.ts";
@@ -54,7 +55,7 @@ function modulesIn(folder: string, others: ReadonlySet<string>, isShallow = fals
 }
 
 function specifiersIn(module: string, jsxSource: unknown): string[] {
-  const text = attempt(() => Deno.readTextFileSync(module)) ?? "";
+  const text = readOrEmpty(module);
   if (COMPONENT.test(module)) return [...importsByPattern(text, module).specifiers];
   const { specifiers, mentions } = exactImports(text, module);
   const types = [...text.matchAll(TYPES_DIRECTIVE)].map(([, specifier]) => specifier);

@@ -47,7 +47,7 @@ function warnOfMisspeltScripts(
   const isPassedOver = (name: string) =>
     !askedScripts.has(name) &&
     members.some(({ source }) => Object.hasOwn(tableIn(source.packageJson, "scripts"), name));
-  for (const script of missingScripts.filter((name) => !dutyNames.has(kebab(name)))) {
+  for (const script of missingScripts) {
     const advice = suggestion(script, dutyNames.values().filter(isPassedOver));
     if (advice) warn?.(`warning: no member has a script ${show(script)}${advice}`);
   }

@@ -3,7 +3,7 @@ import { parseJsonc } from "../core/jsonc.ts";
 import { MANIFEST_NAMES } from "../core/meta.ts";
 import { entriesOf, relative } from "../core/path.ts";
 import { isPlainObject } from "../core/shape.ts";
-import { readText } from "../core/text_file.ts";
+import { readOrEmpty, readText } from "../core/text_file.ts";
 import { pathIn } from "./paths.ts";
 
 export type Manifest = Readonly<Record<string, unknown>>;
@@ -69,10 +69,6 @@ function readManifest(file: string, shownAs: string): Manifest {
 
 /** The text, if it is plainly UTF-8, as nearly all are. That is much quicker to read than text in any encoding. */
 function plainText(file: string): string | undefined {
-  try {
-    const text = Deno.readTextFileSync(file);
-    return text.startsWith("{") && !/[\0\r\ufffd]/.test(text) ? text : undefined;
-  } catch {
-    return undefined;
-  }
+  const text = readOrEmpty(file);
+  return text.startsWith("{") && !/[\0\r\ufffd]/.test(text) ? text : undefined;
 }

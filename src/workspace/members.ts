@@ -1,6 +1,7 @@
 // A workspace and its members, with how they depend on each other.
 import { about, DutyError } from "../core/error.ts";
 import { MANIFEST_NAMES } from "../core/meta.ts";
+import { kebab } from "../core/names.ts";
 import { relative, resolve, toFileUrl } from "../core/path.ts";
 import { unknown } from "../core/suggest.ts";
 import type { WorkspaceLoading } from "../define/collection.ts";
@@ -143,7 +144,9 @@ export class FoundWorkspace implements Workspace {
   }
 
   get missingScripts(): readonly string[] {
-    return [...this.askedScripts].filter(([, isFound]) => !isFound).map(([name]) => name);
+    return [...this.askedScripts.keys()].filter((name) =>
+      !this.askedScripts.get(name) && !this.dutyNames.has(kebab(name))
+    );
   }
 
   outline(): string {

@@ -1,5 +1,6 @@
 import { DutyError } from "../../core/error.ts";
 import { stat } from "../../core/path.ts";
+import { readOrEmpty } from "../../core/text_file.ts";
 import { settlesWithin, sleep } from "../../core/wait.ts";
 import type { Access } from "./accesses.ts";
 import { TraceParser } from "./system_calls.ts";
@@ -59,9 +60,5 @@ export class TraceFile {
 
 /** One whose tracer has gone counts as gone: the rest of its work is missing from the trace. */
 function isAlive(pid: number): boolean {
-  try {
-    return /^TracerPid:\s*[1-9]/m.test(Deno.readTextFileSync(`/proc/${pid}/status`));
-  } catch {
-    return false;
-  }
+  return /^TracerPid:\s*[1-9]/m.test(readOrEmpty(`/proc/${pid}/status`));
 }

@@ -88,5 +88,5 @@ function namespacesOf(registry: Registry): Candidate[] {
 }
 
 function membersOf({ names: { registry } }: NameScope): Candidate[] {
-  return registry.namespaces.flatMap(({ workspace }) => workspace?.members ?? []).map(({ name }) => [name]);
+  return registry.members.map(({ name }) => [name]);
 }

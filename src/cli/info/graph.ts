@@ -1,4 +1,5 @@
 // `--graph`: the plan as text.
+import { kept } from "../../core/memo.ts";
 import { shorten } from "../../core/path.ts";
 import { show } from "../../core/shape.ts";
 import type { Member } from "../../define/member.ts";
@@ -41,7 +42,7 @@ function asTree(roots: readonly Task[]): string {
 /** Arrows point the way time goes, and those to a `post` are dotted. */
 function asMermaid(roots: readonly Task[]): string {
   const ids = new Map<Node, string>();
-  const idOf = (node: Node) => ids.get(node) ?? ids.set(node, `n${ids.size}`).get(node);
+  const idOf = (node: Node) => kept(ids, node, () => `n${ids.size}`);
   const edges = [...reachable(roots)].flatMap((task) => {
     const id = idOf(task);
     const pre = ungrouped(task.pre).map((node) => `  ${idOf(node)} --> ${id}`);

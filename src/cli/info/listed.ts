@@ -1,5 +1,5 @@
 // What lists, completion and the picker show of a namespace.
-import { firstLine } from "../../core/names.ts";
+import { byName, firstLine } from "../../core/names.ts";
 import type { Definition } from "../../define/definition.ts";
 import type { Member } from "../../define/member.ts";
 import { type Entry, type Namespace, visibleEntries } from "../../define/namespace.ts";
@@ -23,7 +23,7 @@ export function listedDuties(namespace: Namespace, shown?: Shown): ListedDuty[] 
   const own = visibleEntries(namespace).map((entry) => {
     return { ...entry, summary: summaryOf(entry), isDefault: entry === namespace.default };
   });
-  return [...own, ...shown?.size === 1 ? [] : sharedNames(namespace, shown)].sort((a, b) => a.name < b.name ? -1 : 1);
+  return [...own, ...shown?.size === 1 ? [] : sharedNames(namespace, shown)].sort(byName);
 }
 
 /** The namespaces in it that have something to show. */
@@ -46,9 +46,9 @@ function sharedNames({ workspace, children, entries, prefix }: Namespace, shown:
     workspace && child.member?.workspace === workspace && isShown(child, shown)
   );
   const ofMembers = members.flatMap(visibleEntries);
-  const byName = Map.groupBy(ofMembers, ({ name }) => name);
-  for (const { name, aliases } of entries) for (const taken of [name, ...aliases]) byName.delete(taken);
-  return [...byName].map(([name, all]) => {
+  const shared = Map.groupBy(ofMembers, ({ name }) => name);
+  for (const { name, aliases } of entries) for (const taken of [name, ...aliases]) shared.delete(taken);
+  return [...shared].map(([name, all]) => {
     const where = all.length === 1 ? `(in ${all[0].namespace.name})` : `(in ${all.length} members)`;
     const isShared = all.every((entry) => summaryOf(entry) === summaryOf(all[0]));
     const summary = `${isShared ? summaryOf(all[0]) : ""} ${where}`.trim();

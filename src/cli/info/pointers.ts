@@ -22,14 +22,16 @@ function forRun(typed: string, words: readonly string[], { names, home }: NameSc
 function forHash(typed: string, scope: NameScope): string | undefined {
   const [, owner, task] = /^(.+)#(.+)$/.exec(typed) ?? [];
   if (owner === undefined) return undefined;
-  const member = membersOf(scope).find((it) => it.name === owner || manifestsOf(it).packageJson?.name === owner);
+  const member = scope.names.registry.members.find((it) =>
+    it.name === owner || manifestsOf(it).packageJson?.name === owner
+  );
   const name = owner === "//" ? task : `${member?.name ?? "MEMBER"}.${task}`;
   return `Here that is ${show(name)}`;
 }
 
 /** `storybook` or `web.storybook`, where that is a script which the dutyfile does not name. */
 function forScript(typed: string, scope: NameScope): string | undefined {
-  const found = membersOf(scope).flatMap((member) => {
+  const found = scope.names.registry.members.flatMap((member) => {
     const script = typed.startsWith(`${member.name}.`) ? typed.slice(member.name.length + 1) : typed;
     const { packageJson, denoJson } = manifestsOf(member);
     const tables = [tableIn(packageJson, "scripts"), tableIn(denoJson, "tasks")];
@@ -42,10 +44,6 @@ function forScript(typed: string, scope: NameScope): string | undefined {
   return `${who} such a script. To run it, add this to the duties in workspace():\n  ${key}: pkg.script(${
     show(script)
   }),`;
-}
-
-function membersOf({ names: { registry } }: NameScope): Member[] {
-  return registry.namespaces.flatMap(({ workspace }) => workspace?.members ?? []);
 }
 
 function manifestsOf({ folder, workspace }: Member): ReturnType<typeof readPackageFolder> {

@@ -1,12 +1,13 @@
 // The flags about what `.duty/` holds.
 import { DutyError, reasonOf } from "../../core/error.ts";
 import { relative, stat } from "../../core/path.ts";
+import { readOrEmpty } from "../../core/text_file.ts";
 import type { Entry } from "../../define/namespace.ts";
 import type { Reporter } from "../../report/reporter.ts";
 import { harmless } from "../../report/terminal/controls.ts";
 import { describeStored, dropResults, storedResultsIn } from "../../store/clear.ts";
 import { logName } from "../../store/run_log.ts";
-import { readOrEmpty, State } from "../../store/state.ts";
+import { State } from "../../store/state.ts";
 
 /** `--log`. The logs of several duties each get a heading. */
 export function printLogs(name: string, entries: readonly Entry[], project: string, reporter: Reporter): void {

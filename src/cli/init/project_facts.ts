@@ -1,6 +1,7 @@
 import { attempt } from "../../core/error.ts";
-import { resolve, stat, upward } from "../../core/path.ts";
+import { resolve, upward } from "../../core/path.ts";
 import { isPlainObject } from "../../core/shape.ts";
+import { readOrEmpty } from "../../core/text_file.ts";
 import { LIBRARY_NAMES } from "../../runtime/library.ts";
 import { evidentManagerOf, PNPM_WORKSPACE } from "../../workspace/managers/manager.ts";
 import { type Manifest, readPackageFolder } from "../../workspace/manifests.ts";
@@ -40,6 +41,7 @@ export function inspectProject(folder: string): ProjectFacts {
   const packageManager = packageManagerOf(folder);
   const tasks = tasksOf(deno);
   const scripts = scriptsOf(npm, packageManager).filter(({ name }) => !tasks.some((task) => task.name === name));
+  const pnpmConfig = readOrEmpty(resolve(folder, PNPM_WORKSPACE));
   const leftOut = [...missingFrom(tasks, deno?.tasks), ...missingFrom(scripts, npm?.scripts)];
   return {
     folder,
@@ -49,7 +51,7 @@ export function inspectProject(folder: string): ProjectFacts {
     isNodeProject: !!npm && !deno,
     dependency: dependencyOf(folder),
     hasLauncher: [npm?.scripts, deno?.tasks].flatMap(entriesOf).some(([name]) => name === "duty"),
-    isWorkspace: !!(npm?.workspaces || deno?.workspace) || /^packages\s*:/m.test(textOf(folder, PNPM_WORKSPACE)),
+    isWorkspace: !!(npm?.workspaces || deno?.workspace) || /^packages\s*:/m.test(pnpmConfig),
   };
 }
 
@@ -96,10 +98,6 @@ function dependencyOf(folder: string): string | undefined {
   const manifests = upward(folder).map((above) => attempt(() => readPackageFolder(above, folder).packageJson));
   const declared = manifests.flatMap((manifest) => [manifest?.dependencies, manifest?.devDependencies]);
   return declared.flatMap(entriesOf).map(([name]) => name).find((name) => LIBRARY_NAMES.includes(name));
-}
-
-function textOf(folder: string, name: string): string {
-  return stat(resolve(folder, name))?.isFile ? Deno.readTextFileSync(resolve(folder, name)) : "";
 }
 
 function entriesOf(value: unknown): [string, unknown][] {

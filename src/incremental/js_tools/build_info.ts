@@ -2,10 +2,11 @@
 import { attempt } from "../../core/error.ts";
 import { dirname, isWithin, resolve } from "../../core/path.ts";
 import { isPlainObject } from "../../core/shape.ts";
+import { readJson } from "../../core/text_file.ts";
 import type { FolderGlobs } from "../../files/folder_globs.ts";
 import { Globs } from "../../files/globs.ts";
 import { walk } from "../../files/walk.ts";
-import type { Task } from "../../plan/task.ts";
+import { commandsText, type Task } from "../../plan/task.ts";
 
 const CONFIG = /(^|[\\/])tsconfig[^\\/]*\.json$/;
 const NEARBY = new Globs([
@@ -35,8 +36,8 @@ export async function buildInfoFor(task: Task, outputs: FolderGlobs, inputs: rea
 }
 
 /** The words that follow a flag in the task's commands. */
-function valuesOf(flag: RegExp, { body }: Task): string[] {
-  const words = body.kind === "commands" ? JSON.stringify(body.data).split(/[\s"'=,;&\\]+/) : [];
+function valuesOf(flag: RegExp, task: Task): string[] {
+  const words = commandsText(task).split(/[\s"'=,;&\\]+/);
   return words.filter((_, i) => i > 0 && flag.test(words[i - 1]));
 }
 
@@ -55,7 +56,7 @@ function writesTo(file: string, outputs: FolderGlobs): boolean {
 
 /** Nothing for a file of any other kind. Before TypeScript 5.6, all of it lay in `program`. */
 function read(file: string): BuildInfo | undefined {
-  const whole = attempt(() => JSON.parse(Deno.readTextFileSync(file)));
-  const info = isPlainObject(whole) && typeof whole.version === "string" && (whole.program ?? whole);
+  const whole = readJson(file);
+  const info = typeof whole.version === "string" && (whole.program ?? whole);
   return isPlainObject(info) && Array.isArray(info.fileNames) ? info as unknown as BuildInfo : undefined;
 }

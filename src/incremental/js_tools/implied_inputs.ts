@@ -1,7 +1,7 @@
 // What the tools of a JavaScript package read without being told. A duty there depends on it, unless it says `!`.
 import { MANIFEST_NAMES } from "../../core/meta.ts";
 import { dirname, join, relative, stat } from "../../core/path.ts";
-import type { Task } from "../../plan/task.ts";
+import { commandsText, type Task } from "../../plan/task.ts";
 
 type ByProgram = readonly (readonly [RegExp, readonly string[]])[];
 
@@ -51,9 +51,9 @@ export function isInPackage({ member, folder }: Task): boolean {
  * among `dutysOwn` count by their variables instead.
  */
 export function impliedInputsOf(task: Task, dutysOwn: readonly string[] = []): string[] {
-  const { body, member, inputs = [], outputs = [], duty } = task;
+  const { member, inputs = [], outputs = [], duty } = task;
   if (!duty.isIncremental || !isInPackage(task)) return [];
-  const text = body.kind === "commands" ? JSON.stringify(body.data) : "";
+  const text = commandsText(task);
   const programs = member ? BY_PROGRAM : [...BY_PROGRAM, ...BY_MANAGER];
   const byProgram = programs.flatMap(([program, globs]) => program.test(text) ? globs : []);
   const envFiles = dutysOwn.filter((path) => dirname(path) === task.folder).map((path) => relative(task.folder, path));

@@ -1,8 +1,8 @@
 // A fingerprint has the lock file, and takes it that this is what is installed. After a pull it is not, until the next
 // full install. So a run in between also depends on what its package manager has noted of the installed packages.
 import { isWithin, join, stat, upward } from "../../core/path.ts";
+import { readOrEmpty } from "../../core/text_file.ts";
 import { hashText } from "../../files/hash.ts";
-import { readOrEmpty } from "../../store/state.ts";
 import { gapsByManifest, gapsOfNpm, gapsOfPnpm, type Install } from "./partial_install.ts";
 
 /** Each lock file, and the files that an install from it leaves. Bun leaves none, so there a folder's time must do. */

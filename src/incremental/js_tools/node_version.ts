@@ -1,7 +1,7 @@
 import { attempt } from "../../core/error.ts";
 import { realPath, resolve } from "../../core/path.ts";
+import { readOrEmpty } from "../../core/text_file.ts";
 import { which } from "../../process/which.ts";
-import { readOrEmpty } from "../../store/state.ts";
 
 /** The major version of the `node` on PATH, or an empty text. Most installations have a header that saves starting it. */
 export function nodeMajorVersion(cwd: string): string {

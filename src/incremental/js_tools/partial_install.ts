@@ -1,8 +1,7 @@
 // An install may be newer than its lock file and still not be all of it: `--filter`, `-w`, `--prod` and `--omit` leave
 // packages out, or as they were. Each check gives the files that a further install would change, or none if all is there.
-import { attempt } from "../../core/error.ts";
 import { dirname, isWithin, join, stat, upward } from "../../core/path.ts";
-import { readOrEmpty } from "../../store/state.ts";
+import { readJson, readOrEmpty } from "../../core/text_file.ts";
 
 export interface Install {
   readonly lock: string;
@@ -10,12 +9,9 @@ export interface Install {
   readonly note: string;
 }
 
-/** What npm's lock file and its note say of a package. */
-interface NpmEntry {
-  readonly version?: string;
-  readonly optional?: boolean;
-  readonly extraneous?: boolean;
-  readonly os?: readonly string[];
+/** npm's lock file, or its note. */
+interface NpmLock {
+  readonly packages: Record<string, { version?: string; optional?: boolean; extraneous?: boolean; os?: string[] }>;
 }
 
 interface PnpmDependency {
@@ -26,7 +22,7 @@ interface PnpmDependency {
 
 /** npm's note has the lock file's form. After `--package-lock-only` it is wrong, so the packages have the last word. */
 export const gapsOfNpm: (install: Install) => string[] = oncePerInstall(({ lock, note }) => {
-  const [locked, noted] = [lock, note].map((file): Record<string, NpmEntry> => jsonIn(file)?.packages ?? {});
+  const [locked, noted] = [lock, note].map((file) => readJson<NpmLock>(file).packages ?? {});
   const all = Object.entries(locked).filter(([path, it]) => path.includes("node_modules/") && !it.extraneous);
   const optional = all.filter(([, it]) => it.optional);
   const system = Deno.build.os.replace("windows", "win32");
@@ -60,7 +56,7 @@ export function gapsOfPnpm(install: Install, folder: string): string[] {
 /** For the other package managers: what the manifest in `folder` asks for, and is not there. */
 export function gapsByManifest(install: Install, folder: string): string[] {
   if (stat(join(dirname(install.lock), ".pnp.cjs"))) return [];
-  const { dependencies, devDependencies } = jsonIn(join(folder, "package.json")) ?? {};
+  const { dependencies, devDependencies } = readJson<Record<string, object>>(join(folder, "package.json"));
   const missing = Object.keys({ ...dependencies, ...devDependencies }).map((name) => placesOf(name, folder, install))
     .find((places) => !places.some((manifest) => stat(manifest)));
   return missing ? [install.note, ...missing] : [];
@@ -89,11 +85,7 @@ function placesOf(name: string, folder: string, { lock }: Install): string[] {
 }
 
 function hasVersion(manifest: string, version: string): boolean {
-  return `${jsonIn(manifest)?.version}`.replace(/^v|\+.*/g, "") === version.replace(/^v|\+.*/g, "");
-}
-
-function jsonIn(file: string) {
-  return attempt(() => JSON.parse(readOrEmpty(file)));
+  return `${readJson(manifest).version}`.replace(/^v|\+.*/g, "") === version.replace(/^v|\+.*/g, "");
 }
 
 /** Lock files are large, and every duty that has run asks. */

@@ -1,5 +1,6 @@
 import type { OutputTail } from "../../command/supervisor.ts";
 import { DutyError, reasonOf } from "../../core/error.ts";
+import { kept } from "../../core/memo.ts";
 import { VERSION } from "../../core/meta.ts";
 import { stat } from "../../core/path.ts";
 import { addOwnOutput } from "../../core/own_output.ts";
@@ -43,8 +44,7 @@ export class EventFile {
   readonly listener: Listener = (journal, event, output) => {
     if (event.kind === "skip") this.#saved += event.saved ?? 0;
     if (journal.task.isGroup) return;
-    if (!this.#runs.has(journal)) this.#runs.set(journal, this.#runs.size + 1);
-    const line = lineFor(journal, event, output, this.#runs.get(journal)!);
+    const line = lineFor(journal, event, output, kept(this.#runs, journal, () => this.#runs.size + 1));
     if (line) this.#write(line);
   };
 

@@ -10,20 +10,6 @@ const NO_WIDTH = /(?!\xad)[\p{Mn}\p{Me}\p{Cf}\u1160-\u11ff\ud7b0-\ud7ff]/u;
 /** More than any window has columns. */
 const LONGEST_LINE = 2000;
 
-export interface WindowSize {
-  readonly columns: number;
-  readonly rows: number;
-}
-
-export function windowSize(): WindowSize {
-  try {
-    const { columns, rows } = Deno.consoleSize();
-    return { columns: columns || 80, rows: rows || 24 };
-  } catch {
-    return { columns: 80, rows: 24 };
-  }
-}
-
 /** How many cells `line` takes. A tab counts as the most that it can be. */
 export function widthOf(line: string): number {
   return charactersOf(line).reduce((width, character) => width + cellsOf(character), 0);

@@ -1,3 +1,4 @@
+import { attempt } from "../../core/error.ts";
 import { statFields } from "../../process/process_table.ts";
 
 /** Asking `ps` takes a process, so its answer is kept this long. */
@@ -9,11 +10,7 @@ let answer = false;
 /** Whether the shell has given the terminal to another job, after `duty &` or Ctrl-Z and `bg`. */
 export function isInBackground(): boolean {
   if (Deno.build.os === "windows") return false;
-  try {
-    return Deno.build.os === "linux" ? fromProc() : fromPs();
-  } catch {
-    return false;
-  }
+  return attempt(Deno.build.os === "linux" ? fromProc : fromPs) ?? false;
 }
 
 function fromProc(): boolean {

@@ -1,5 +1,6 @@
+import { windowSize } from "../../core/window_size.ts";
 import type { Channel } from "./channel.ts";
-import { fitEnd, widthOf, windowSize } from "./fit.ts";
+import { fitEnd, widthOf } from "./fit.ts";
 import { CTRL_D, edited, type Keyboard } from "./keyboard.ts";
 import { isInteractive, withoutColour } from "./style.ts";
 

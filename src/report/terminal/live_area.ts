@@ -1,5 +1,6 @@
+import type { WindowSize } from "../../core/window_size.ts";
 import { withoutControls } from "./controls.ts";
-import { rowsOf, type WindowSize } from "./fit.ts";
+import { rowsOf } from "./fit.ts";
 
 const SAVE = "\x1b7";
 const RESTORE = "\x1b8";

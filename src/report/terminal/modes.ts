@@ -1,3 +1,4 @@
+import { attempt } from "../../core/error.ts";
 import { ignore } from "../../core/wait.ts";
 import type { Channel } from "./channel.ts";
 import { isInBackground } from "./foreground.ts";
@@ -57,12 +58,8 @@ export class TerminalModes {
 /** Runs `stty` on the terminal, and gives what it prints if it works. */
 export function stty(...args: string[]): string | undefined {
   if (Deno.build.os === "windows") return undefined;
-  try {
-    const { success, stdout } = sttyCommand(args).outputSync();
-    return success ? new TextDecoder().decode(stdout).trim() : undefined;
-  } catch {
-    return undefined;
-  }
+  const output = attempt(() => sttyCommand(args).outputSync());
+  return output?.success ? new TextDecoder().decode(output.stdout).trim() : undefined;
 }
 
 function sttyCommand(args: string[]): Deno.Command {

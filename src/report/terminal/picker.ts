@@ -1,5 +1,6 @@
 import { Interrupted } from "../../core/error.ts";
-import { fit, windowSize } from "./fit.ts";
+import { windowSize } from "../../core/window_size.ts";
+import { fit } from "./fit.ts";
 import { CTRL_D, edited, Keyboard } from "./keyboard.ts";
 import { type Style, styleFor } from "./style.ts";
 import { Terminal } from "./terminal.ts";

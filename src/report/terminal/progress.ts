@@ -1,6 +1,7 @@
+import { type WindowSize, windowSize } from "../../core/window_size.ts";
 import { after } from "../../core/wait.ts";
 import { SECRETS } from "../secrets.ts";
-import { fit, fitEnd, type WindowSize, windowSize } from "./fit.ts";
+import { fit, fitEnd } from "./fit.ts";
 import { isInBackground } from "./foreground.ts";
 import { LastLines } from "./last_lines.ts";
 import { LiveArea } from "./live_area.ts";

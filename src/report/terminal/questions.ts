@@ -1,4 +1,4 @@
-import { DutyError } from "../../core/error.ts";
+import { attempt, DutyError } from "../../core/error.ts";
 import { show } from "../../core/shape.ts";
 import { SECRETS } from "../secrets.ts";
 import { Channel } from "./channel.ts";
@@ -57,9 +57,7 @@ async function readAnswer(prompt: string, secret: boolean, signal?: AbortSignal)
 
 /** A question must be seen, also when stderr goes to a file. */
 function openDevice(): Deno.FsFile | undefined {
-  try {
-    return Deno.openSync(Deno.build.os === "windows" ? "CONOUT$" : "/dev/tty", { read: true, write: true });
-  } catch {
-    return undefined;
-  }
+  return attempt(() =>
+    Deno.openSync(Deno.build.os === "windows" ? "CONOUT$" : "/dev/tty", { read: true, write: true })
+  );
 }

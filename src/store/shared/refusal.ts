@@ -1,4 +1,5 @@
 // What a server's failure means, in words.
+import { attempt } from "../../core/error.ts";
 import { isPlainObject } from "../../core/shape.ts";
 import { ignore, settlesWithin } from "../../core/wait.ts";
 
@@ -56,10 +57,6 @@ export async function explanationOf({ body }: Response): Promise<{ code?: unknow
   };
   await settlesWithin(read(), MOST_EXPLANATION.seconds);
   await reader.cancel().catch(ignore);
-  try {
-    const whole = JSON.parse(text);
-    return [whole?.error, whole].find(isPlainObject) ?? {};
-  } catch {
-    return {};
-  }
+  const whole = attempt(() => JSON.parse(text));
+  return [whole?.error, whole].find(isPlainObject) ?? {};
 }

@@ -1,4 +1,5 @@
 // Turborepo's artifact API: one blob for each key.
+import { attempt } from "../../core/error.ts";
 import { abortable, ignore, onAbort, sleep } from "../../core/wait.ts";
 import type { Bytes } from "./archive.ts";
 import { BadBlob } from "./manifest.ts";
@@ -145,15 +146,8 @@ function retryAfter(response: Response | void): number {
 
 function basicAuthorization({ username, password }: URL): string {
   if (!username && !password) return "";
+  const decoded = (text: string) => attempt(() => decodeURIComponent(text)) ?? text;
   return `Basic ${new TextEncoder().encode(`${decoded(username)}:${decoded(password)}`).toBase64()}`;
-}
-
-function decoded(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
 }
 
 function isWebPage({ status, headers }: Response): boolean {

@@ -1,5 +1,6 @@
 // Which members a set of changed files touches.
 import { attempt } from "../../core/error.ts";
+import { kept, memoized } from "../../core/memo.ts";
 import { isWithin, relative, stat, upward } from "../../core/path.ts";
 import type { WorkspaceLoading } from "../../define/collection.ts";
 import type { FileOwner, Member } from "../../define/member.ts";
@@ -26,7 +27,10 @@ export async function changedMembers(
   );
   const placeOf = ownerFinder(places);
   const workspaces = new Set(members.map(({ workspace }) => workspace));
-  const inside = membersByFolderAbove(places);
+  const inside = new Map<string, Member[]>();
+  for (const { member, folder } of places) {
+    for (const above of upward(folder)) kept(inside, above, () => []).push(member);
+  }
   const describe = (file: string) => `${relative(project, file)} ${stat(file) ? "changed" : "was deleted"}`;
   for (const file of changes.files) {
     const owner = placeOf(file)?.member;
@@ -81,16 +85,11 @@ function localChanges(
   describe: (file: string) => string,
 ): (local: FileOwner) => string | undefined {
   const repository = upward(project).find((folder) => stat(`${folder}/.git`)) ?? project;
-  const reasons = new Map<FileOwner, string | undefined>();
-  const reasonFor = ({ name, folder }: FileOwner) => {
+  return memoized(({ name, folder }) => {
     if (!isWithin(folder, repository)) return `it uses ${name}, of which git knows nothing`;
     const file = files.find((file) => isWithin(file, folder) || isWithin(folder, file));
     return file && `${describe(file)}, which it uses`;
-  };
-  return (local) => {
-    if (!reasons.has(local)) reasons.set(local, reasonFor(local));
-    return reasons.get(local);
-  };
+  });
 }
 
 /** Packages that are no members now. No member depends on them, but some may still name them. */
@@ -110,15 +109,4 @@ function missingPackages(
     ...named(formerManifests, "gone"),
   ];
   return missing.filter(({ name, folder }) => !roots.has(folder) && !current.has(`${name}\0${folder}`));
-}
-
-function membersByFolderAbove(places: readonly { member: Member; folder: string }[]): Map<string, Member[]> {
-  const byFolder = new Map<string, Member[]>();
-  for (const { member, folder: own } of places) {
-    for (const folder of upward(own)) {
-      if (!byFolder.has(folder)) byFolder.set(folder, []);
-      byFolder.get(folder)!.push(member);
-    }
-  }
-  return byFolder;
 }

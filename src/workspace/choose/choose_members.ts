@@ -1,5 +1,6 @@
 // `--filter`, `--affected` and `--shard`, each of which narrows what the one before has left.
 import { rethrowAbout } from "../../core/error.ts";
+import { byName } from "../../core/names.ts";
 import type { Member, Workspace } from "../../define/member.ts";
 import { changedMembers } from "./affected.ts";
 import { filterMembers } from "./filter.ts";
@@ -38,7 +39,7 @@ export async function chooseMembers(
   context: ChoiceContext,
 ): Promise<Choice> {
   const all = workspaces.flatMap(({ members }) => members) as FoundMember[];
-  let members: Member[] = all.toSorted((a, b) => a.name < b.name ? -1 : 1);
+  let members: Member[] = all.toSorted(byName);
   let whyNone: string | undefined;
   const narrow = (keeps: (member: Member, index: number) => boolean, why: string) => {
     members = members.filter(keeps);

@@ -1,4 +1,5 @@
 // Whether changed files are code of a dutyfile. What such a change does to its duties cannot be known without running both.
+import { memoized } from "../../core/memo.ts";
 import { realPath } from "../../core/path.ts";
 import { ModuleResolver } from "../../runtime/module_resolver.ts";
 
@@ -11,16 +12,12 @@ export function codeChanges(
 ): (dutyfile: string) => string | undefined {
   const changed = new Set(files);
   const resolver = new ModuleResolver();
-  const known = new Map<string, string | undefined>();
-  const find = (dutyfile: string) => {
+  return memoized((dutyfile) => {
+    if (changed.size === 0) return undefined;
     const { local, computed, unlexed, unreadable } = resolver.modulesOf(dutyfile);
     const module = local.keys().find((path) => changed.has(path) || changed.has(realPath(path) ?? path));
     if (module) return `${describe(module)}, which its duties come from`;
     const suspect = (computed ?? unlexed ?? unreadable) && files.find((file) => MAY_BE_MODULE.test(file));
     return suspect && `${describe(suspect)}, and not all that its dutyfile imports can be known`;
-  };
-  return (dutyfile) => {
-    if (!known.has(dutyfile)) known.set(dutyfile, changed.size > 0 ? find(dutyfile) : undefined);
-    return known.get(dutyfile);
-  };
+  });
 }

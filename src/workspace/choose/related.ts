@@ -1,3 +1,5 @@
+import { kept } from "../../core/memo.ts";
+import { reached } from "../../core/reached.ts";
 import type { FileOwner, Member } from "../../define/member.ts";
 
 /** For each of `members`, those that depend on it directly, or that `used` gives it for. */
@@ -15,15 +17,14 @@ export function reachedFrom(
   starts: Iterable<Member>,
   next: (member: Member) => readonly Member[],
 ): Map<Member, Member> {
-  const reached = new Map<Member, Member>();
-  const queue = new Set(starts);
-  for (const member of queue) {
-    for (const other of next(member)) {
-      if (!reached.has(other)) reached.set(other, member);
-      queue.add(other);
-    }
-  }
-  return reached;
+  const found = new Map<Member, Member>();
+  for (const member of reached(starts, next)) for (const other of next(member)) kept(found, other, () => member);
+  return found;
+}
+
+/** Direct or not. */
+export function dependenciesOf({ dependencies }: Member): Member[] {
+  return [...reached(dependencies, (it) => it.dependencies)];
 }
 
 export function isMember(owner: FileOwner): owner is Member {
@@ -32,7 +33,5 @@ export function isMember(owner: FileOwner): owner is Member {
 
 /** What a member or a workspace reads, also through local folders. It does not go on through members. */
 export function readBy({ reads }: Pick<FileOwner, "reads">): FileOwner[] {
-  const found = new Set(reads);
-  for (const owner of found) if (!isMember(owner)) owner.reads.forEach((other) => found.add(other));
-  return [...found];
+  return [...reached(reads, (owner) => isMember(owner) ? [] : owner.reads)];
 }

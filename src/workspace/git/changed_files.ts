@@ -1,7 +1,6 @@
 // What has changed in a repository since a base.
-import { attempt } from "../../core/error.ts";
 import { MANIFEST_NAMES } from "../../core/meta.ts";
-import { dirname, entriesOf, isWithin, realPath, relative, resolve } from "../../core/path.ts";
+import { dirname, entriesOf, isWithin, linkInfo, realPath, relative, resolve } from "../../core/path.ts";
 import { type Base, findBase, type UnknownChanges } from "./base.ts";
 import { git, gitBytes, GitFailure, gitList } from "./git.ts";
 import { withLinks } from "./links.ts";
@@ -73,7 +72,7 @@ async function compare(
   if (![tracked, edited].some((list) => list.some(({ path }) => isInProject(path))) && !added.some(isInProject)) {
     return { obstacle: "git ignores this folder" };
   }
-  const onDisk = (path: string) => attempt(() => Deno.lstatSync(locate(path)));
+  const onDisk = (path: string) => linkInfo(locate(path));
   const { present = [], absent = [] } = Object.groupBy(
     tracked.filter(({ isUnwatched }) => isUnwatched),
     ({ path }) => onDisk(path) ? "present" : "absent",

@@ -1,5 +1,5 @@
 // What the event that started a CI job says a change should be compared with.
-import { attempt } from "../../core/error.ts";
+import { readJson } from "../../core/text_file.ts";
 
 export interface CiBase {
   /** Branches and commits. The first that git knows is the base, and there is none if the event has none. */
@@ -30,7 +30,7 @@ export function ciBase(env: Variables): CiBase | undefined {
 }
 
 function gitHubBase({ GITHUB_EVENT_NAME, GITHUB_EVENT_PATH, GITHUB_BASE_REF }: Variables): CiBase | undefined {
-  const event: GitHubEvent = attempt(() => JSON.parse(Deno.readTextFileSync(GITHUB_EVENT_PATH!))) ?? {};
+  const event = readJson<GitHubEvent>(GITHUB_EVENT_PATH!);
   if (GITHUB_EVENT_NAME === "push") return { names: given(event.before), ...BEFORE_PUSH };
   if (GITHUB_EVENT_NAME === "merge_group") {
     return { names: given(event.merge_group?.base_sha), role: "the base of the merge queue" };

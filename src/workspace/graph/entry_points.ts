@@ -16,9 +16,7 @@ export function entryPointsOf({ folder, packageJson = {}, denoJson = {} }: Packa
 function stringsIn(value: unknown): string[] {
   const values = [value];
   for (const it of values) {
-    if (typeof it === "object" && it) {
-      for (const inner of Object.values(it)) values.push(inner);
-    }
+    for (const inner of typeof it === "object" && it ? Object.values(it) : []) values.push(inner);
   }
   return values.filter((it) => typeof it === "string");
 }

@@ -1,5 +1,6 @@
 // The links that an installer has made. They show what no manifest does: hooks, plug-ins and `npm link`.
 import { attempt } from "../../core/error.ts";
+import { memoized } from "../../core/memo.ts";
 import { entriesOf, realPath, relative, resolve } from "../../core/path.ts";
 import type { PackageFolder } from "../manifests.ts";
 
@@ -8,7 +9,7 @@ const INSTALLED = /(^|[\\/])node_modules([\\/]|$)/;
 const IN_STORE = /(^|[\\/])\.(pnpm|bun|deno|store)[\\/]/;
 
 export class InstalledLinks {
-  readonly #hoisted = new Map<string, string | undefined>();
+  readonly #inRoot = memoized((name: string) => this.#targetOf(this.root.folder, name));
   readonly #realRoot: string;
 
   constructor(private readonly root: PackageFolder) {
@@ -22,11 +23,6 @@ export class InstalledLinks {
     const links = [...own].filter(([, isLink]) => isLink).map(([name]) => this.#targetOf(folder, name));
     const hoisted = this.root.entries.has("node_modules") ? declared.filter((name) => !own.has(name)) : [];
     return [...links, ...hoisted.map((name) => this.#inRoot(name))].filter((target) => target !== undefined);
-  }
-
-  #inRoot(name: string): string | undefined {
-    if (!this.#hoisted.has(name)) this.#hoisted.set(name, this.#targetOf(this.root.folder, name));
-    return this.#hoisted.get(name);
   }
 
   #targetOf(folder: string, name: string): string | undefined {

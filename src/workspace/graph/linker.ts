@@ -1,5 +1,6 @@
 // Turns references into edges: to members, and to local files and folders that are in no member.
 import { attempt } from "../../core/error.ts";
+import { kept } from "../../core/memo.ts";
 import { dirname, isWithin, relative, resolve, stat } from "../../core/path.ts";
 import type { FileOwner, Member } from "../../define/member.ts";
 import { type PackageFolder, readPackageFolder } from "../manifests.ts";
@@ -118,11 +119,9 @@ export class Linker {
     const owner = this.#ownerOf(file);
     if (owner && owner.folder !== this.root.folder) return [owner];
     if (this.members.some((it) => isWithin(it.folder, folder))) return this.#localAt(file);
-    if (!this.#codeFolders.has(folder)) {
-      const files = (afresh?: boolean) => this.memberFiles.below(folder, afresh);
-      this.#codeFolders.set(folder, { name: `${name}/`, folder, dependencies: [], reads: [], manifests: [], files });
-    }
-    return [this.#codeFolders.get(folder)!];
+    const files = (afresh?: boolean) => this.memberFiles.below(folder, afresh);
+    const make = () => ({ name: `${name}/`, folder, dependencies: [], reads: [], manifests: [], files });
+    return [kept(this.#codeFolders, folder, make)];
   }
 
   #isForeignFile(path: string, member: Linkable): boolean {

@@ -1,13 +1,16 @@
 // The paths that a member's TypeScript configs lead to.
 import { attempt } from "../../core/error.ts";
+import { memoized } from "../../core/memo.ts";
 import { dirname, realPath, resolve, stat, upward } from "../../core/path.ts";
+import { reached } from "../../core/reached.ts";
 import { readText } from "../../core/text_file.ts";
 import { type Manifest, type PackageFolder, parseManifest, tableIn } from "../manifests.ts";
 
 const CONFIG = /^[jt]sconfig(\..+)?\.json$/;
 
 export class TsConfigs {
-  readonly #parsed = new Map<string, Manifest>();
+  /** One that is broken is for the compiler to report. */
+  readonly #read = memoized((file: string): Manifest => attempt(() => parseManifest(readText(file))) ?? {});
 
   /** `folderOf` gives the folder of the member with a package's name. */
   constructor(private readonly folderOf: (packageName: string) => string | undefined) {}
@@ -21,9 +24,8 @@ export class TsConfigs {
   /** The files that `tsBuildInfoFile` names in these configs, and in those that they refer to. */
   buildInfoFilesOf(configs: readonly string[]): string[] {
     const asFile = (path: string) => stat(path)?.isDirectory ? resolve(path, "tsconfig.json") : path;
-    const all = new Set(configs.map(asFile));
-    for (const file of all) for (const path of this.#referencesOf(file)) all.add(asFile(resolve(dirname(file), path)));
-    return [...all].flatMap((config) =>
+    const referred = (file: string) => this.#referencesOf(file).map((path) => asFile(resolve(dirname(file), path)));
+    return [...reached(configs.map(asFile), referred)].flatMap((config) =>
       this.#chainOf(config).flatMap((file) =>
         strings(tableIn(this.#read(file), "compilerOptions").tsBuildInfoFile)
           .map((path) => resolve(dirname(file), path.replace("${configDir}", () => dirname(config))))
@@ -72,12 +74,6 @@ export class TsConfigs {
     if (member) return asFile(resolve(member, rest)) ?? resolve(member, "package.json");
     const installed = upward(from).map((it) => asFile(resolve(it, "node_modules", specifier))).find(Boolean);
     return installed && realPath(installed);
-  }
-
-  /** One that is broken is for the compiler to report. */
-  #read(file: string): Manifest {
-    if (!this.#parsed.has(file)) this.#parsed.set(file, attempt(() => parseManifest(readText(file))) ?? {});
-    return this.#parsed.get(file)!;
   }
 }
 

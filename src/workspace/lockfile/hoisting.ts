@@ -1,6 +1,6 @@
 // Where pnpm lets a member import what it does not declare.
-import { attempt } from "../../core/error.ts";
 import { resolve } from "../../core/path.ts";
+import { readOrEmpty } from "../../core/text_file.ts";
 import type { FoundWorkspace } from "../members.ts";
 
 export interface Hoisting {
@@ -39,7 +39,7 @@ export function hoistingOf({ folder, root, scripts }: FoundWorkspace): Hoisting 
 }
 
 function wasHoisted(folder: string, publicWords: readonly string[]): boolean {
-  const text = attempt(() => Deno.readTextFileSync(resolve(folder, INSTALL_NOTE))) ?? "";
+  const text = readOrEmpty(resolve(folder, INSTALL_NOTE));
   const list = /\bpublicHoistPattern"?:\s*(\[[^\]]*\]|(- .*\s*)*)/.exec(text)?.[1] ?? "";
   const patterns = list.match(/[^\s"',[\]]+/g)?.filter((it) => it !== "-") ?? [];
   return /\bnodeLinker"?: "?(hoisted|pnp)/.test(text) ||

@@ -1,4 +1,6 @@
 import { attempt } from "../../core/error.ts";
+import { isSettledAt } from "../../core/file_time.ts";
+import { kept } from "../../core/memo.ts";
 import { entriesOf, resolve, stat } from "../../core/path.ts";
 import type { Member, Workspace } from "../../define/member.ts";
 import { inspect, stampOf } from "../../files/file_info.ts";
@@ -16,8 +18,6 @@ import { type LockSummary, parseLock } from "./parse_lock.ts";
 /** How many versions of the lock file `--why` can compare with. */
 const MOST_VERSIONS = 20;
 const EXTENSION = ".packages";
-/** A file that is younger may change again, and keep its times. */
-const SETTLED_MS = 2000;
 
 /** A workspace's lock file as it is now, and its earlier versions. Each is parsed once, and kept in the state. */
 export class KeptLocks {
@@ -36,7 +36,7 @@ export class KeptLocks {
     const stamp = infos.map((info) => info && stampOf(info)).join();
     const { epoch } = this.cache.view;
     if (this.#look?.stamp !== stamp || (this.#look.epoch ?? epoch) !== epoch) {
-      const isSettled = infos.every((info) => !info || info.ctime < Date.now() - SETTLED_MS);
+      const isSettled = infos.every((info) => !info || isSettledAt(Date.now(), info.ctime));
       this.#look = { stamp, epoch: isSettled ? undefined : epoch, packages: this.#read() };
     }
     return this.#look.packages;
@@ -56,8 +56,8 @@ export class KeptLocks {
   async #read(): Promise<LockedPackages> {
     const source = await lockSourceOf(this.#workspace);
     const name = source.digest + EXTENSION;
-    const kept = this.#kept(name);
-    if (kept) return kept;
+    const known = this.#kept(name);
+    if (known) return known;
     const { summary, graph } = await parseLock(source);
     const { state } = this.cache;
     attempt(() => {
@@ -70,17 +70,12 @@ export class KeptLocks {
   }
 
   #kept(name: string): LockedPackages | undefined {
-    if (!this.#versions.has(name)) {
+    return kept(this.#versions, name, () => {
       const file = new StateFile(this.cache.state.path("groups", name));
       const { summary, check } = file.head() ?? {};
-      const graph = () => file.list("graph") as LockGraph;
-      const isSound = check === checkOf(name, summary);
-      this.#versions.set(
-        name,
-        isSound ? new LockedPackages(this.#workspace, summary as LockSummary, graph) : undefined,
-      );
-    }
-    return this.#versions.get(name);
+      if (check !== checkOf(name, summary)) return undefined;
+      return new LockedPackages(this.#workspace, summary as LockSummary, () => file.list("graph") as LockGraph);
+    });
   }
 
   /** The newest first. */

@@ -1,6 +1,6 @@
 import { digest } from "../../core/digest.ts";
-import { attempt } from "../../core/error.ts";
 import { VERSION } from "../../core/meta.ts";
+import { readOrEmpty } from "../../core/text_file.ts";
 import type { FoundWorkspace } from "../members.ts";
 import { type Hoisting, hoistingOf } from "./hoisting.ts";
 
@@ -18,9 +18,7 @@ export async function lockSourceOf(
   workspace: FoundWorkspace,
   former?: ReadonlyMap<string, string>,
 ): Promise<LockSource> {
-  const [lock, config] = workspace.lockFiles.map((file) =>
-    former?.get(file) ?? attempt(() => Deno.readTextFileSync(file)) ?? ""
-  );
+  const [lock, config] = workspace.lockFiles.map((file) => former?.get(file) ?? readOrEmpty(file));
   const hoisting = hoistingOf(workspace);
   return {
     ...hoisting,

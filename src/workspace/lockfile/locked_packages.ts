@@ -1,5 +1,6 @@
 import { foldGraph } from "../../core/fold_graph.ts";
 import { relative } from "../../core/path.ts";
+import { reached } from "../../core/reached.ts";
 import type { FileOwner, Member } from "../../define/member.ts";
 import { hashText } from "../../files/hash.ts";
 import { isMember } from "../choose/related.ts";
@@ -35,9 +36,7 @@ export class LockedPackages {
   /** Completes "because …", for a member whose digest was another in `earlier`. */
   changeSince(earlier: LockedPackages, member: Member): string {
     const changed = `${PNPM_LOCK} or ${PNPM_WORKSPACE} changed`;
-    const users = new Set<User>([member]);
-    for (const user of users) usedBy(user).forEach((other) => users.add(other));
-    const members = [...users].filter(hasManifest);
+    const members = [...reached<User>([member], usedBy)].filter(hasManifest);
     const obstacle = this.#obstacleFor(members) ?? earlier.#obstacleFor(members);
     if (obstacle) return `${changed}, and the lock file counts whole: ${obstacle}`;
     const keys = [...members.map((it) => this.#keyOf(it)), ROOT];

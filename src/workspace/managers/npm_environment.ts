@@ -1,7 +1,8 @@
 // What npm tells a script, found out without starting npm.
-import { about, attempt } from "../../core/error.ts";
+import { about } from "../../core/error.ts";
 import { DEFAULT_PATH, dirname, isWindows, realPath, resolve, stat, upward } from "../../core/path.ts";
 import { isPlainObject } from "../../core/shape.ts";
+import { readJson, readOrEmpty } from "../../core/text_file.ts";
 import { checkExpansion } from "../../load/config_limits.ts";
 import type { Manifest, PackageFolder } from "../manifests.ts";
 import { pathIn } from "../paths.ts";
@@ -40,8 +41,8 @@ export class NpmInstallation {
   variables(): Variables {
     const [node, npm] = [this.#node, this.#npm];
     if (!node || !npm) return {};
-    const { version } = attempt(() => JSON.parse(Deno.readTextFileSync(resolve(npm, "package.json")))) ?? {};
-    const header = attempt(() => Deno.readTextFileSync(resolve(this.prefix!, "include/node/node_version.h"))) ?? "";
+    const { version } = readJson<{ version: string }>(resolve(npm, "package.json"));
+    const header = readOrEmpty(resolve(this.prefix!, "include/node/node_version.h"));
     const numbers = [...header.matchAll(/^#define NODE_(?:MAJOR|MINOR|PATCH)_VERSION (\d+)/gm)].map(([, it]) => it);
     const platform = `${isWindows ? "win32" : Deno.build.os} ${Deno.build.arch === "x86_64" ? "x64" : "arm64"}`;
     return {
@@ -51,7 +52,7 @@ export class NpmInstallation {
       npm_config_node_gyp: resolve(npm, "node_modules/node-gyp/bin/node-gyp.js"),
       npm_config_npm_version: version,
       npm_config_user_agent: `npm/${version} node/v${numbers.join(".") || "?"} ${platform} workspaces/true`,
-      ...parseInt(version) >= 11 && { npm_command: "run" },
+      ...parseInt(`${version}`) >= 11 && { npm_command: "run" },
     };
   }
 }

@@ -1,6 +1,7 @@
 // What pnpm tells a script. pnpm takes longer to start than many scripts to run, so it is asked once, with a package
 // that is made for the purpose. Its answer serves all members only if it is what `ofPackage` has foretold.
 import { attempt } from "../../core/error.ts";
+import { kept } from "../../core/memo.ts";
 import { resolve } from "../../core/path.ts";
 import { isPlainObject } from "../../core/shape.ts";
 import { discard, State } from "../../store/state.ts";
@@ -36,8 +37,7 @@ export class PnpmEnvironment {
   ): Promise<Variables | undefined> {
     if (member.folder === this.root || !isOrdinary(member, name)) return undefined;
     const key = JSON.stringify([pnpm, Object.entries(Deno.env.toObject()).sort()]);
-    if (!this.#answers.has(key)) this.#answers.set(key, this.#ask(pnpm, signal).catch(() => undefined));
-    const common = await this.#answers.get(key);
+    const common = await kept(this.#answers, key, () => this.#ask(pnpm, signal).catch(() => undefined));
     const PATH = `${resolve(member.folder, "node_modules/.bin")}:${common?.PATH}`;
     return common && { ...common, ...ofPackage(member.folder, member.packageJson!, name), PATH };
   }

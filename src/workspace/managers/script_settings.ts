@@ -1,6 +1,6 @@
 // A package manager's settings, from the project, the user and the environment, as far as they bear on scripts.
-import { attempt } from "../../core/error.ts";
 import { isWindows, resolve, upward } from "../../core/path.ts";
+import { readOrEmpty } from "../../core/text_file.ts";
 import type { PackageFolder } from "../manifests.ts";
 import type { Manager, ManagerKind } from "./manager.ts";
 
@@ -45,7 +45,7 @@ export class ScriptSettings {
     const inConfig = Object.entries(config).map(([key, value]) => [key, textOf(value)] as const);
     this.#inFiles = [...this.#filesFor(root, npmPrefix).flatMap(settingsIn), ...inConfig];
     const injected = kind === "berry" ? [config.injectEnvironmentFiles ?? ".env.yarn"].flat() : [];
-    this.#injected = injected.map((file) => read(resolve(root, textOf(file).replace(/\?$/, "")))).join("");
+    this.#injected = injected.map((file) => readOrEmpty(resolve(root, textOf(file).replace(/\?$/, "")))).join("");
   }
 
   /** From every level, whichever wins. */
@@ -98,7 +98,7 @@ export class ScriptSettings {
 }
 
 function settingsIn(file: string): Setting[] {
-  return [...read(file).matchAll(LINE)].map(([line, quoted, bare, rest]) => {
+  return [...readOrEmpty(file).matchAll(LINE)].map(([line, quoted, bare, rest]) => {
     const value = /^(["'])(.*)\1\s*([#;].*)?$/.exec(rest.trim())?.[2] ?? rest.replace(/(?<!\\)[#;].*/, "").trim();
     const expanded = value.replace(/\$\{(\w+)(\?)?\}/g, (all, name, mark) => Deno.env.get(name) ?? (mark ? "" : all));
     return [quoted ?? bare, line.trim() === bare ? "true" : expanded];
@@ -111,8 +111,4 @@ function plain(key: string): string {
 
 function textOf(value: unknown): string {
   return typeof value === "string" ? value : JSON.stringify(value);
-}
-
-function read(file: string): string {
-  return attempt(() => Deno.readTextFileSync(file)) ?? "";
 }

@@ -1,6 +1,7 @@
 // What members' tasks use beyond their own files and manifests. `--affected` must be told of it, as it reads no duty.
 import { gitFiles } from "../../../core/git_files.ts";
 import { relative, resolve } from "../../../core/path.ts";
+import { reached } from "../../../core/reached.ts";
 import { FolderGlobs } from "../../../files/folder_globs.ts";
 import { Globs } from "../../../files/globs.ts";
 import { commonPath } from "../../../files/overlap.ts";
@@ -75,8 +76,8 @@ function dependenciesFor(named: ReadonlyMap<TurboPackage, ReadonlySet<TurboPacka
   ) => [...listed(member, [...FIELDS, "peerDependencies"]), ...named.get(member)!];
   const found = new Map<string, string[]>();
   for (const [member, others] of named) {
-    for (const other of others.size > 0 ? others.difference(reached(member, listed)) : []) {
-      const beyond = reached(other, possible);
+    for (const other of others.size > 0 ? others.difference(reached([member], listed)) : []) {
+      const beyond = reached([other], possible);
       const isCommon = members.filter((it) => named.get(it)!.has(other)).length > members.length / 2;
       const key = isCommon || beyond.has(member) || [...beyond].some((it) => hasEffectByCaret(it, members))
         ? "."
@@ -94,11 +95,4 @@ function hasEffectByCaret(owner: TurboPackage, members: readonly TurboPackage[])
   return [...owner.tasks].some(([task, { cache = true, persistent }]) =>
     (!cache || persistent) && scriptOf({ owner, task }) && isNamed(task)
   );
-}
-
-/** With `start` itself. */
-function reached(start: TurboPackage, next: (member: TurboPackage) => TurboPackage[]): Set<TurboPackage> {
-  const all = new Set([start]);
-  for (const member of all) for (const other of next(member)) all.add(other);
-  return all;
 }
