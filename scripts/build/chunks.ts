@@ -93,7 +93,10 @@ export async function chunksOf(root: string, { entries, packages, name }: Bundle
   });
   // A folder that has moved would otherwise land in the last file, and slow down whatever needs it.
   if (unmatched.size > 0) throw new Error(`no module matches ${[...unmatched].join(", ")} in ON_DEMAND`);
-  return output.filter((item) => item.type === "chunk");
+  const chunks = output.filter((item) => item.type === "chunk");
+  const unknown = EVERYDAY_CHUNKS.find((name) => !chunks.some((chunk) => chunk.name === name));
+  if (unknown) throw new Error(`there is no chunk ${unknown}, which EVERYDAY_CHUNKS names`);
+  return chunks;
 }
 
 function publishedAs(name: string): Plugin {

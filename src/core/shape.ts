@@ -14,14 +14,14 @@ export function shape(expected: string, test: (value: unknown) => boolean): Shap
   return { expected, test };
 }
 
-export const ANYTHING = shape("anything", () => true);
-export const BOOLEAN = shape("true or false", (value) => typeof value === "boolean");
-export const STRING = shape("a string", (value) => typeof value === "string");
-export const STRINGS = listOf("a list of strings", STRING.test);
-export const OBJECT = shape("an object", isPlainObject);
-export const FUNCTION = shape("a function", (value) => typeof value === "function");
-export const COUNT = shape("a whole number", (value) => Number.isInteger(value) && Number(value) >= 0);
-export const SECONDS = shape("a number of seconds", (value) => typeof value === "number" && value >= 0);
+export const ANYTHING: Shape = shape("anything", () => true);
+export const BOOLEAN: Shape = shape("true or false", (value) => typeof value === "boolean");
+export const STRING: Shape = shape("a string", (value) => typeof value === "string");
+export const STRINGS: Shape = listOf("a list of strings", STRING.test);
+export const OBJECT: Shape = shape("an object", isPlainObject);
+export const FUNCTION: Shape = shape("a function", (value) => typeof value === "function");
+export const COUNT: Shape = shape("a whole number", (value) => Number.isInteger(value) && Number(value) >= 0);
+export const SECONDS: Shape = shape("a number of seconds", (value) => typeof value === "number" && value >= 0);
 
 export function listOf(expected: string, test: (item: unknown) => boolean): Shape {
   return shape(expected, (value) => Array.isArray(value) && value.every(test));

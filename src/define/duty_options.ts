@@ -17,7 +17,7 @@ const NAME = is.shape(
 );
 
 /** The options that may also be functions of the arguments, and what such a function must return. */
-export const COMPUTED_OPTIONS = {
+export const COMPUTED_OPTIONS: Record<"pre" | "post" | "confirm" | "inputs" | "outputs", is.Shape> = {
   pre: STEPS,
   post: STEPS,
   confirm: is.shape("a string", (value) => typeof value === "string" || value === false),

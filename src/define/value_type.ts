@@ -11,7 +11,7 @@ export interface ValueType extends is.Shape {
   parse(text: string): unknown;
 }
 
-export const REJECTED = Symbol.for("duty.rejected");
+export const REJECTED: unique symbol = Symbol.for("duty.rejected");
 
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
@@ -20,9 +20,9 @@ function numeric(name: string, expected: string, test: (value: unknown) => boole
 }
 
 export const STRING: ValueType = { ...is.STRING, name: "string", parse: (text) => text };
-export const NUMBER = numeric("number", "a number", Number.isFinite);
-export const INTEGER = numeric("integer", "an integer", Number.isSafeInteger);
-export const COUNT = numeric("count", is.COUNT.expected, is.COUNT.test);
+export const NUMBER: ValueType = numeric("number", "a number", Number.isFinite);
+export const INTEGER: ValueType = numeric("integer", "an integer", Number.isSafeInteger);
+export const COUNT: ValueType = numeric("count", is.COUNT.expected, is.COUNT.test);
 export const BOOLEAN: ValueType = {
   ...is.BOOLEAN,
   name: "boolean",

@@ -17,7 +17,7 @@ import { type Call, requestsFrom } from "./call_hooks.ts";
 export type ExecutorCall = string | object | readonly [duty: string | object, args: Readonly<Record<string, unknown>>];
 
 /** An option for `duty.run()` in a script, which runs a duty that is up to date if its return value is not known. */
-export const NEEDS_VALUE = Symbol("needsValue");
+export const NEEDS_VALUE: unique symbol = Symbol("needsValue");
 
 /** How an {@linkcode Executor} runs duties. */
 export interface ExecutorOptions {

@@ -17,7 +17,7 @@ export class FailureGroup {
   }
 
   /** Records a failure once, however many duties it passes through, and cancels the rest. */
-  fail(error: unknown, duty?: string, keepGoing = this.keepGoing): void {
+  fail(error: unknown, duty?: string, keepGoing: boolean = this.keepGoing): void {
     if (error instanceof Stopped && this.signal.aborted) return;
     if (!this.faults.some((fault) => fault.error === error)) this.faults.push({ error, duty });
     if (!keepGoing) this.cancel();

@@ -13,7 +13,7 @@ export class SlotLease {
     private readonly priority: number,
   ) {}
 
-  async use<T>(work: () => Promise<T>, { needsSlot = true } = {}): Promise<T> {
+  async use<T>(work: () => Promise<T>, { needsSlot = true }: { needsSlot?: boolean } = {}): Promise<T> {
     if (!needsSlot) return await work();
     this.#inUse = true;
     await this.#take();

@@ -28,7 +28,7 @@ export function withoutUmask(content: string): string {
 }
 
 /** Equal for snapshots with the same paths and contents, once `simplify` has been applied to those. */
-export function listing(items: readonly Item[], simplify = (it: string) => it): string {
+export function listing(items: readonly Item[], simplify: (content: string) => string = String): string {
   return items.map((item) => `${item[0]}\0${simplify(item[1])}\0`).join("");
 }
 
@@ -47,7 +47,11 @@ export interface Change {
 }
 
 /** What differs between two snapshots, once `simplify` has been applied to the contents. */
-export function changes(before: readonly Item[], now: readonly Item[], simplify = (it: string) => it): Change[] {
+export function changes(
+  before: readonly Item[],
+  now: readonly Item[],
+  simplify: (content: string) => string = String,
+): Change[] {
   if (before === now) return [];
   const old = contentsByPath(before);
   const found: Change[] = [];

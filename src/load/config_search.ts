@@ -3,7 +3,7 @@ import { entriesOf, resolve } from "../core/path.ts";
 import { variablesByKey } from "../core/variables.ts";
 import type { Environment } from "../process/which.ts";
 
-export const CONFIG_EXTENSIONS = ["json", "jsonc", "yaml", "yml", "toml"];
+export const CONFIG_EXTENSIONS: readonly string[] = ["json", "jsonc", "yaml", "yml", "toml"];
 
 /** Where a system keeps its user's settings. */
 export function userConfigFolder(os: string, env: Environment): string | undefined {

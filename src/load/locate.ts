@@ -20,7 +20,7 @@ export interface Location {
   readonly enclosing?: readonly string[];
 }
 
-export const ENDINGS = [".ts", ".js", ".mts", ".mjs"];
+export const ENDINGS: readonly string[] = [".ts", ".js", ".mts", ".mjs"];
 export const DUTYFILES: readonly string[] = namesOf();
 
 /** The names that the file of a collection may have, with the preferred one first. */

@@ -131,7 +131,7 @@ export class Reporter {
   }
 
   /** From now on `value` is printed as `***`, and so is each of its lines. `isWithheld` says that no command gets it. */
-  hideSecret(value: string, { isWithheld = false } = {}): void {
+  hideSecret(value: string, { isWithheld = false }: { isWithheld?: boolean } = {}): void {
     SECRETS.add(value, isWithheld);
   }
 

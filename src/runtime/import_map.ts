@@ -4,7 +4,7 @@ import { dirname, resolve, stat, toFileUrl, upward } from "../core/path.ts";
 import { parseJsonc } from "../core/jsonc.ts";
 import { readText } from "../core/text_file.ts";
 
-export const DENO_CONFIGS = ["deno.json", "deno.jsonc"];
+export const DENO_CONFIGS: readonly string[] = ["deno.json", "deno.jsonc"];
 
 type Imports = Record<string, string>;
 export type Entry = [name: string, target: string];

@@ -3,7 +3,7 @@ import { attempt } from "../core/error.ts";
 import { type FoundImports, importsByPattern } from "./imports.ts";
 import { type Token, tokensOf } from "./tokens.ts";
 
-export const JSX_PRAGMA = /@jsxImportSource\s+([^\s*]+)/;
+export const JSX_PRAGMA: RegExp = /@jsxImportSource\s+([^\s*]+)/;
 /** A comment or a plain import. Before a module's first other statement, neither can be part of a string. */
 const HEAD_ITEM =
   /\s*(?:(?:#!|\/\/).*|\/\*[^]*?\*\/|(?:import|export)\b(?:[\w$\s,*{}]*\bfrom)?\s*(["'])([^"'\\\n]+)\1;?)/gy;

@@ -32,7 +32,7 @@ export interface ProjectFacts {
 /** The package manager runs these by itself. */
 const LIFECYCLE = /^(prepare|prepublishOnly|(pre|post)(install|uninstall|pack|publish|version)|install|dependencies)$/;
 /** Names such as `//` and `-----` are comments. */
-export const NAME = /^[\p{L}\p{N}_]/u;
+export const NAME: RegExp = /^[\p{L}\p{N}_]/u;
 /** To wrap one of these would make a loop. */
 const RUNS_DUTY = /(^|[\s/])duty(@\S*|\/cli\S*)?(\s|$)/;
 

@@ -29,7 +29,7 @@ const RESERVED =
 const LONG_RUNNING = /(^|[:_-])(dev|start|serve|preview|watch|storybook)($|[:_-])/;
 
 /** Those that the starter of a workspace has duties for. */
-export const WORKSPACE_SCRIPTS = ["build", "test", "lint", "dev"];
+export const WORKSPACE_SCRIPTS: readonly string[] = ["build", "test", "lint", "dev"];
 
 export function moduleText(specifier: string, imports: string, body: string): string {
   const header = specifier.startsWith("jsr:")

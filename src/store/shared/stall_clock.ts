@@ -30,7 +30,7 @@ export class Transfer implements Disposable {
   }
 
   /** Ends its silence, and allows `seconds` more for work that cannot be seen from here, up to `most` in all. */
-  allow(seconds: number, most = Infinity): void {
+  allow(seconds: number, most: number = Infinity): void {
     this.#silence = Math.max(Math.min(this.#silence, -FREE_SECONDS) - seconds, -most);
   }
 

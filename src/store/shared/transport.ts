@@ -25,7 +25,7 @@ export interface HttpRequest {
 let systemClient: Promise<Deno.HttpClient> | undefined;
 
 /** It follows no redirect. */
-export async function send(url: URL, request: HttpRequest, tries = MOST_TRIES): Promise<Response> {
+export async function send(url: URL, request: HttpRequest, tries: number = MOST_TRIES): Promise<Response> {
   const { body } = request;
   const isLarge = body && "chunks" in body;
   if (isLarge && !mayUseProxy(url)) {

@@ -6,10 +6,10 @@ import { git, GitFailure, gitList, unlessAbsent } from "./git.ts";
 /** A tracked file, as `git ls-files --stage` prints it. */
 const STAGED = /^(\d{6}) [\da-f]{40,} \d\t/;
 export const SUBMODULE_MODE = "160000";
-export const NEVER_ENTERED = [".git", ".duty", "node_modules"];
+export const NEVER_ENTERED: readonly string[] = [".git", ".duty", "node_modules"];
 
 /** The flags of `git ls-files` that add the untracked files which are not ignored. */
-export const AND_UNTRACKED = ["--others", "--exclude-standard", "--exclude=node_modules"];
+export const AND_UNTRACKED: readonly string[] = ["--others", "--exclude-standard", "--exclude=node_modules"];
 
 /** What one repository has in a folder. Paths are relative to that folder. */
 export interface RepositoryFiles {

@@ -6,7 +6,7 @@ import { type Manifest, type PackageFolder, parseManifest } from "../manifests.t
 import { pathIn } from "../paths.ts";
 
 /** In the order in which pnpm tries them, after package.json. */
-export const OTHER_MANIFESTS = ["package.json5", "package.yaml"];
+export const OTHER_MANIFESTS: readonly string[] = ["package.json5", "package.yaml"];
 
 const JSON5_TOKEN = /\/\/.*|\/\*[^]*?\*\/|"(?:[^"\\]|\\[^])*"|'(?:[^'\\]|\\[^])*'|[\p{ID_Continue}$+.-]+/gu;
 
