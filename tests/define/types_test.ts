@@ -1,4 +1,4 @@
-import { assertEquals, assertMatch } from "@std/assert";
+import { assertMatch, assertNotMatch } from "@std/assert";
 import { join } from "@std/path";
 import { DENO, Project, TESTED } from "../support/project.ts";
 
@@ -83,19 +83,12 @@ const WRONG = [
   'tools.deno.test({ reporter: "fancy" });',
 ];
 
-async function check(code) {
-  await using project = new Project(undefined, { "types.ts": HEAD + code });
-  const argv = [DENO, "check", "--config", join(TESTED, "deno.json"), "types.ts"];
-  return await project.spawn(argv, { env: { NO_COLOR: "1" } }).done;
-}
-
-Deno.test("the types of arguments and values are inferred exactly", async () => {
-  const { code, stderr } = await check(RIGHT);
-  assertEquals(code, 0, stderr);
-});
-
-Deno.test("each wrong use fails deno check", async () => {
-  const { stderr } = await check(WRONG.join("\n"));
+Deno.test("the types of arguments and values are inferred exactly, and each wrong use fails deno check", async () => {
+  await using project = new Project(undefined, { "right.ts": HEAD + RIGHT, "wrong.ts": HEAD + WRONG.join("\n") });
+  const argv = [DENO, "check", "--config", join(TESTED, "deno.json"), "right.ts", "wrong.ts"];
+  const { stderr } = await project.spawn(argv, { env: { NO_COLOR: "1" } }).done;
+  assertMatch(stderr, /^Check .*right\.ts$/m);
+  assertNotMatch(stderr, /at .*right\.ts:/);
   const first = HEAD.split("\n").length;
-  WRONG.forEach((line, i) => assertMatch(stderr, new RegExp(`at .*types.ts:${first + i}:`), `Accepted: ${line}`));
+  WRONG.forEach((line, i) => assertMatch(stderr, new RegExp(`at .*wrong.ts:${first + i}:`), `Accepted: ${line}`));
 });

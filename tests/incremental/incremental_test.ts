@@ -71,17 +71,18 @@ afterBuild("an edit that keeps the size and the modification time is seen", asyn
     project.write("src/a.txt", text);
     Deno.utimeSync(path, mtime, mtime);
     await project.expect("build", RAN);
-    await until(async () => (await project.expect("build", FRESH), stampOfInput(project)));
+    await project.settled();
+    await project.expect("build", FRESH);
+    assert(stampOfInput(project));
   }
 }, EVERYWHERE);
 
 afterBuild("a restore saves the inputs' metadata too, so that the next one need not read them", async (project) => {
   Deno.utimeSync(project.path("src/a.txt"), 1, 1);
-  await until(async () => {
-    project.remove("dist");
-    await project.expect("build", RESTORED);
-    return stampOfInput(project).startsWith("3 1000 ");
-  });
+  await project.settled();
+  project.remove("dist");
+  await project.expect("build", RESTORED);
+  assert(stampOfInput(project).startsWith("3 1000 "));
   await project.expect("build", FRESH);
 }, EVERYWHERE);
 
@@ -264,7 +265,9 @@ afterBuild("a list of files that is damaged does not make the user's files the d
   project.write("dist/mine", "precious");
   await project.expect("build", RAN);
   const [record] = Object.keys(filesIn(project, ".duty/v1/duties"));
-  await until(async () => (await project.expect("build", FRESH), !project.read(record).includes('"stamp":""')));
+  await project.settled();
+  await project.expect("build", FRESH);
+  assert(!project.read(record).includes('"stamp":""'));
   project.write(record, project.read(record).replace(/\n.*/, "\ndamaged}"));
   await project.expect("--why --force build", { stdout: /not stored/ });
   assertEquals(JSON.parse(project.read(record)).own, []);

@@ -1,5 +1,6 @@
 import { assert, assertEquals, assertThrows } from "@std/assert";
-import { parseEnvFile } from "../../src/load/env_file.ts";
+import { readConfigFile } from "../../src/load/config_file.ts";
+import { parseEnvFile, readEnvFile } from "../../src/load/env_file.ts";
 import { parseJsonc } from "../../src/core/jsonc.ts";
 import { encode } from "../../src/command/output/encoding.ts";
 import { portableScenario } from "../support/portable.ts";
@@ -102,10 +103,12 @@ for (
 ) {
   Deno.test(`${name} reads the same however it was saved, and may be empty`, async () => {
     await using project = new Project(`export const config = { my: "none" }; ${SHOW}`, { ".env": "" });
+    const path = project.path(name);
     for (const save of SAVED) {
       project.write(name, save(text));
-      await project.expect("--env-file .env show", { stdout: '"é // x"\n' });
+      assertEquals(name === ".env" ? readEnvFile(path)[0].value : (await readConfigFile(path)).values.my, "é // x");
     }
+    await project.expect("--env-file .env show", { stdout: '"é // x"\n' });
     project.write(name, "");
     await project.expect("--env-file .env show", { stdout: '"none"\n' });
   });

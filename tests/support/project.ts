@@ -1,7 +1,7 @@
 import { assertEquals, assertMatch } from "@std/assert";
 import { dirname, fromFileUrl, join, resolve } from "@std/path";
-import { rm } from "node:fs/promises";
-import { Running } from "./running.ts";
+import { isSettledAt } from "../../src/core/file_time.ts";
+import { Running, until } from "./running.ts";
 
 export const ROOT = fromFileUrl(new URL("../..", import.meta.url)).replace(/[\\/]$/, "");
 export const DENO = Deno.execPath();
@@ -74,6 +74,12 @@ export class Project {
     return this.exists("log") ? this.read("log").split("\n").slice(0, -1) : [];
   }
 
+  /** Waits until duty will trust the times of all files outside `.duty/`, which takes up to 2 s. */
+  async settled() {
+    const newest = newestChange(this.root);
+    await until(() => isSettledAt(Date.now(), newest));
+  }
+
   /** The test's own environment, less what would change duty's behaviour. */
   environment(extra = {}) {
     const isKept = ([name]) =>
@@ -125,8 +131,15 @@ export class Project {
   async [Symbol.asyncDispose]() {
     for (const running of this.#started) await running.kill();
     // A shell whose terminal has just closed may still be writing its history.
-    await rm(this.root, { recursive: true, maxRetries: 5 });
+    const remove = () => Deno.remove(this.root, { recursive: true });
+    await until(() => remove().then(() => true, () => false), remove);
   }
+}
+
+function newestChange(path) {
+  const { ctime, mtime, isDirectory } = Deno.lstatSync(path);
+  const inside = isDirectory ? [...Deno.readDirSync(path)].filter(({ name }) => name !== ".duty") : [];
+  return Math.max(Number(ctime ?? mtime), ...inside.map(({ name }) => newestChange(join(path, name))));
 }
 
 /** A project whose program is `code`, run as a plain script that imports the library. */

@@ -5,11 +5,11 @@ const PATIENCE_MS = 60_000;
 const SETSID = await Deno.realPath("/usr/bin/setsid").catch(() => undefined);
 
 /** Resolves to the first truthy value of `condition`, for events that nothing announces. */
-export async function until(condition, describe = () => String(condition)) {
+export async function until(condition, describe = () => String(condition), pauseMs = 10) {
   for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline;) {
     const value = await condition();
     if (value) return value;
-    await new Promise((resolve) => setTimeout(resolve, 10));
+    await new Promise((resolve) => setTimeout(resolve, pauseMs));
   }
   throw new Error(`This never came: ${await describe()}`);
 }

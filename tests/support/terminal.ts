@@ -3,6 +3,8 @@ import { Project, unixTest } from "./project.ts";
 import { until } from "./running.ts";
 
 const IDLE_MS = 1000;
+/** Each look at the screen is a process. */
+const LOOK_MS = 30;
 
 /** A test whose `body` gets a terminal in a project with `dutyfile`. duty is started as users do, without `-q`. */
 export function onTerminal(name, dutyfile, body, { files, needs = [], ...options } = {}) {
@@ -75,7 +77,7 @@ export class Terminal {
   /** Waits until the screen matches, and returns it. */
   shows(pattern) {
     const matching = () => [this.screen].find((screen) => pattern.test(screen));
-    return until(matching, () => `${pattern}\n${this.screen}`);
+    return until(matching, () => `${pattern}\n${this.screen}`, LOOK_MS);
   }
 
   /** As `shows`, and it must still match after an idle second, in which a late erasure would have come. */

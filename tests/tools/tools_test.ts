@@ -188,6 +188,7 @@ unixTest("deno's builders at work", async () => {
     await run(
       deno.test({
         allowAll: true,
+        noCheck: true,
         coverage: true,
         failFast: true,
         filter: "one",
@@ -201,8 +202,11 @@ unixTest("deno's builders at work", async () => {
   assertMatch(await run(deno.coverage({ lcov: true, files: ["coverage"] })), /SF:.*a\.ts/);
   assertMatch(await run(deno.task({ name: "say", args: ["--hi"] })), /^--hi$/m);
   assertMatch(await run(deno.doc({ json: true, files: ["a.ts"] })), /"A\."/);
-  assertMatch(await run(deno.bench({ filter: "none", files: ["a_bench.ts"] })), /Runtime/);
-  assertMatch(await run(deno.publish({ dryRun: true, allowDirty: true, setVersion: "2.0.0" })), /@a\/b@2.0.0/);
+  assertMatch(await run(deno.bench({ filter: "none", files: ["a_bench.ts"] }).addArgs("--no-check")), /Runtime/);
+  assertMatch(
+    await run(deno.publish({ dryRun: true, allowDirty: true, setVersion: "2.0.0" }).addArgs("--no-check")),
+    /@a\/b@2.0.0/,
+  );
   await run(deno.install({ frozenLockfile: true, config: "deno.json" }));
 }, ["npm"]);
 

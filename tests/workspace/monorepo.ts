@@ -78,12 +78,11 @@ export class Monorepo extends Project {
 export async function untilStamped(project, args, options?) {
   const folder = project.path(".duty/v1/duties");
   const times = () => [...Deno.readDirSync(folder)].map(({ name }) => +Deno.statSync(`${folder}/${name}`).mtime).join();
+  await project.settled();
   return await until(async () => {
     const before = times();
     const outcome = await project.run(args, options);
     assert(outcome.code === 0, outcome.stderr);
-    if (times() === before) return outcome;
-    // No stamp is written until the files are 2 s old, and to try all that while would take a core.
-    await new Promise((resolve) => setTimeout(resolve, 400));
+    return times() === before && outcome;
   }, () => "a run that uses a stamp");
 }

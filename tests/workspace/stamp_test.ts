@@ -1,5 +1,5 @@
 // The stamp that stands for a whole plan's checks must miss nothing that they would see.
-import { assert, assertEquals } from "@std/assert";
+import { assertEquals, assertNotEquals } from "@std/assert";
 import { ANY, Project, unixTest } from "../support/project.ts";
 import { json, untilStamped } from "./monorepo.ts";
 
@@ -8,6 +8,7 @@ const DUTYFILE = `import { gitFiles, workspace } from "@x/duty";
     build: pkg.script("build", { inputs: [gitFiles], outputs: ["dist"], clean: true, inputEnv: ["MODE"],
       env: { FLAVOUR: Deno.readTextFileSync("flavour.md") } }),
   }));`;
+const FRESH = "✓ 2 duties: up to date\n";
 const scripts = { build: "echo $$ > dist; exit ${CODE:-0}" };
 
 const CHANGES = {
@@ -26,8 +27,9 @@ const CHANGES = {
   "a deleted record": "rm .duty/v1/duties/* app/dist",
 };
 
-unixTest("a run with nothing to do is answered by a stamp, and no change gets past it", async () => {
-  await using project = new Project(DUTYFILE, {
+/** A project whose next run a stamp would answer. */
+async function stamped() {
+  const project = new Project(DUTYFILE, {
     "package.json": json({ workspaces: ["app", "lib"] }),
     "app/package.json": json({ name: "app", scripts, dependencies: { lib: "*" } }),
     "lib/package.json": json({ name: "lib", scripts }),
@@ -38,15 +40,25 @@ unixTest("a run with nothing to do is answered by a stamp, and no change gets pa
     ),
   });
   await project.setUp("mkdir -p app/empty/deep; ln -s ../elsewhere/target app/link; git init -q; duty build");
-  const isStale = async (options?) => /^✓ 2 duties: up to date\n$/.test((await project.run("build", options)).stdout);
-  assertEquals((await untilStamped(project, "build")).stdout, "✓ 2 duties: up to date\n");
-  for (const [change, script] of Object.entries(CHANGES)) {
-    await project.setUp(script);
-    assert(!await isStale(), change);
-    await untilStamped(project, "build");
-  }
-  assert(!await isStale({ env: { MODE: "other" } }), "a variable");
-  await untilStamped(project, "build");
-  await project.expect("--force app.build", { env: { CODE: "1" }, code: 1, stdout: ANY });
-  assert(!await isStale(), "a failure");
+  assertEquals((await untilStamped(project, "build")).stdout, FRESH);
+  return project;
+}
+
+async function assertNoticed(project, change, options?) {
+  assertNotEquals((await project.run("build", options)).stdout, FRESH, change);
+}
+
+// In two projects at once, since after each change the files must first grow old.
+unixTest("a run with nothing to do is answered by a stamp, and no change gets past it", async () => {
+  const waiting = Object.entries(CHANGES).values();
+  await Promise.all(["a variable", "a failure"].map(async (last) => {
+    await using project = await stamped();
+    for (const [change, script] of waiting) {
+      await project.setUp(script);
+      await assertNoticed(project, change);
+      await untilStamped(project, "build");
+    }
+    if (last === "a failure") await project.expect("--force app.build", { env: { CODE: "1" }, code: 1, stdout: ANY });
+    await assertNoticed(project, last, { env: last === "a variable" ? { MODE: "other" } : {} });
+  }));
 }, ["git"]);
