@@ -1,5 +1,5 @@
 // Sets what a run has done against what its duty declares.
-import { isWithin, relative } from "../core/path.ts";
+import { dirname, isWithin, join, relative } from "../core/path.ts";
 import type { FolderGlobs } from "../files/folder_globs.ts";
 import { globsIn } from "../incremental/task_globs.ts";
 import type { AuditAdvice, AuditFinding } from "../journal/events/event_types.ts";
@@ -7,7 +7,6 @@ import type { Task } from "../plan/task.ts";
 import { fold, type Folding } from "./fold.ts";
 import type { Footprint } from "./footprint.ts";
 import { isSameDuty, type Producer, realGlobsOf, stepFor } from "./producers.ts";
-import { surveyedBy } from "./survey.ts";
 
 /** All that is known of one run. Paths are real ones. */
 export interface Evidence extends Footprint {
@@ -152,4 +151,17 @@ class FileRoles {
 
 function isAmong(tasks: readonly Task[], producer: Producer): boolean {
   return tasks.some((task) => isSameDuty(task, producer));
+}
+
+/**
+ * A package manager or a runtime finds its way about a workspace as duty does, by the manifest and the tsconfig.json
+ * of every member. If a member's duty has read all the manifests, this gives those files of the other members.
+ */
+function surveyedBy({ member }: Task, read: ReadonlyMap<string, unknown>, root: string): Set<string> {
+  const others = member?.workspace.members.filter((other) => other !== member) ?? [];
+  const manifests = others.map((other) => other.manifests.map((path) => join(root, path))).filter((it) =>
+    it.length > 0
+  );
+  if (!manifests.every((paths) => paths.some((path) => read.has(path)))) return new Set();
+  return new Set(manifests.flatMap((paths) => [...paths, join(dirname(paths[0]), "tsconfig.json")]));
 }

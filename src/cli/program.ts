@@ -150,8 +150,7 @@ export class Program {
   }
 
   #load(options: Options): Promise<Project> {
-    this.#project ??= this.#loader.load(options).finally(() => Deno.env.delete(VARIABLES.watchLink));
-    return this.#project;
+    return this.#project ??= this.#loader.load(options).finally(() => Deno.env.delete(VARIABLES.watchLink));
   }
 
   /** Adds the settings that flags give, which may have been found only after the project was loaded. */

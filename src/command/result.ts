@@ -1,5 +1,6 @@
 import { brand } from "../core/brand.ts";
 import { DutyError } from "../core/error.ts";
+import { kept } from "../core/memo.ts";
 import { checkValue, oneOf } from "../core/shape.ts";
 import type { StreamName } from "../process/runner.ts";
 import type { CapturedOutput } from "./output/captured_output.ts";
@@ -122,9 +123,7 @@ export class CommandResult implements Result {
   }
 
   #text(streams: readonly StreamName[]): string {
-    const text = this.#texts.get(streams.join()) ?? this.#whole(streams).text(streams);
-    this.#texts.set(streams.join(), text);
-    return text;
+    return kept(this.#texts, streams.join(), () => this.#whole(streams).text(streams));
   }
 
   #whole(streams: readonly StreamName[]): CapturedOutput {

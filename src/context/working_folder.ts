@@ -1,4 +1,4 @@
-import { DutyError, messageOf } from "../core/error.ts";
+import { blaming, DutyError } from "../core/error.ts";
 import { resolve, stat } from "../core/path.ts";
 
 /**
@@ -67,10 +67,6 @@ export class WorkingFolder implements Disposable {
 
 function moveProcess(target: string): () => void {
   const previous = Deno.cwd();
-  try {
-    Deno.chdir(target);
-  } catch (error) {
-    throw new DutyError(`ctx.cd: ${messageOf(error)}`);
-  }
+  blaming("ctx.cd", () => Deno.chdir(target));
   return () => Deno.chdir(previous);
 }

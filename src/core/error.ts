@@ -96,6 +96,15 @@ export function about<T>(subject: string, action: () => T): T {
   }
 }
 
+/** As `about`, where any error is the user's mistake, such as a parser's. */
+export function blaming<T>(subject: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw new DutyError(`${subject}: ${messageOf(error)}`);
+  }
+}
+
 /** What `action` returns, or `undefined` if it throws. Nobody sees that error, and its stack would cost more than a stat. */
 export function attempt<T>(action: () => T): T | undefined {
   const { stackTraceLimit } = Error;

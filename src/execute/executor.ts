@@ -128,8 +128,7 @@ export class Executor {
 
   #loadNames(): Promise<Names> {
     const loading = { project: Deno.cwd(), source: Deno.mainModule };
-    this.#names ??= Registry.of(this.#duties, "dutyfile", loading).then((registry) => new Names(registry));
-    return this.#names;
+    return this.#names ??= Registry.of(this.#duties, "dutyfile", loading).then((registry) => new Names(registry));
   }
 
   async #defaultName(): Promise<string> {

@@ -6,28 +6,27 @@ import { Semaphore } from "../core/semaphore.ts";
 import { abortable, ignore } from "../core/wait.ts";
 import type { Definition } from "../define/definition.ts";
 import { lineage, type Namespace } from "../define/namespace.ts";
+import type { CacheSession } from "../incremental/cache_session.ts";
+import type { PendingRun, Verdict } from "../incremental/verdict.ts";
+import type { Journal, Listener } from "../journal/journal.ts";
+import { SkipReport } from "../journal/skip_report.ts";
+import { whyReport } from "../journal/why_report.ts";
+import type { Planner } from "../plan/plan.ts";
+import { putBuildsBeforeServices } from "../plan/service_order.ts";
+import { type Node, reachable, type Task, type Waits } from "../plan/task.ts";
 import { newTag } from "../process/marks.ts";
 import type { Reporter } from "../report/reporter.ts";
 import type { PlanStamp } from "../stamp/plan_stamp.ts";
 import { ExitCodes } from "./exit_codes.ts";
 import { FailureGroup, type Fault } from "./failure_group.ts";
-import type { CacheSession } from "../incremental/cache_session.ts";
-import type { Journal, Listener } from "../journal/journal.ts";
-import { SkipReport } from "../journal/skip_report.ts";
-import { whyReport } from "../journal/why_report.ts";
-import type { Planner } from "../plan/plan.ts";
-import { checkCleaning, hideSecretsOf, preflight, requireTerminal } from "./preflight.ts";
+import { checkCleaning, hideSecretsOf, preflight, requireTerminal, runsUserCode } from "./preflight.ts";
 import type { InvocationOptions, Request } from "./request.ts";
-import type { PendingRun, Verdict } from "../incremental/verdict.ts";
-import { RunningServices } from "./running_services.ts";
 import type { FinishedRun, RunRequest, RunServices } from "./run_services.ts";
+import { RunningServices } from "./running_services.ts";
 import { SharedPosts } from "./shared_posts.ts";
 import { startAll, type UnderWay } from "./side_by_side.ts";
 import { SlotLease } from "./slots.ts";
-import { putBuildsBeforeServices } from "../plan/service_order.ts";
-import { type Node, reachable, type Task, type Waits } from "../plan/task.ts";
 import { TaskRuns } from "./task_runs.ts";
-import { runsUserCode } from "./user_code.ts";
 
 type Incremental = typeof import("../incremental/mod.ts");
 
@@ -197,8 +196,7 @@ export class Invocation implements RunServices {
 
   async announceService(task: Task): Promise<Disposable | undefined> {
     if (!task.member || !task.namespace.entries.some(({ duty }) => duty.options.outputs)) return;
-    const { announceService, cache } = await this.#loadCache();
-    return await announceService(cache, task);
+    return await (await this.#loadCache()).cache.announceService(task);
   }
 
   async openLog(task: Task): Promise<OutputLog> {

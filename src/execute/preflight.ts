@@ -5,8 +5,8 @@ import { merge } from "../context/layers.ts";
 import { hideSecrets } from "../context/secrets.ts";
 import { DutyError, rethrowAbout } from "../core/error.ts";
 import type { Project } from "../load/project.ts";
+import { hasFunctionAmong, type Task } from "../plan/task.ts";
 import type { Reporter } from "../report/reporter.ts";
-import type { Task } from "../plan/task.ts";
 
 interface Secretive {
   readonly duty: Task["duty"];
@@ -67,4 +67,14 @@ export async function checkCleaning(tasks: ReadonlySet<Task>, project: string): 
   if (tasks.values().some(({ duty }) => duty.options.clean)) {
     (await import("../incremental/cleaning.ts")).checkCleaning(tasks, project);
   }
+}
+
+/** Whether any code of the user's may run for `task`, given the layers of `options` that come from outside its duty. */
+export function runsUserCode({ duty, body, pre, post }: Task, options: readonly RunOptions[]): boolean {
+  return body.kind === "function" || hasFunctionAmong([...pre, ...post]) || typeof duty.options.skipIf === "function" ||
+    [duty.defaults, ...options].some(holdsCode);
+}
+
+function holdsCode({ watchers, runner, inStream, outStream, errStream }: RunOptions): boolean {
+  return !!(watchers?.length || runner || inStream || outStream || errStream);
 }

@@ -72,8 +72,7 @@ export class FileSet {
   constructor(private readonly view: FileView, readonly source: FileSource, private known: Snapshot = Snapshot.EMPTY) {}
 
   get footprint(): Footprint {
-    this.#footprint ??= footprintOf(this.source.bases());
-    return this.#footprint;
+    return this.#footprint ??= footprintOf(this.source.bases());
   }
 
   /** Whether `snapshot` would give its last answer again, without a look. */

@@ -13,8 +13,7 @@ export class FolderGlobs {
 
   /** The absolute paths at or below which all matches lie. */
   get bases(): readonly string[] {
-    this.#bases ??= this.globs.bases.map((base) => join(this.folder, base));
-    return this.#bases;
+    return this.#bases ??= this.globs.bases.map((base) => join(this.folder, base));
   }
 
   /** Whether the globs match an absolute path. */

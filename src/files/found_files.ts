@@ -15,8 +15,7 @@ export class FoundFiles {
   #stamp?: string;
 
   get byPath(): ReadonlyMap<string, FileInfo> {
-    this.#byPath ??= new Map(this.#paths().map((path, i) => [path, infoInRow(this.#rows, i * ROW_LENGTH)]));
-    return this.#byPath;
+    return this.#byPath ??= new Map(this.#paths().map((path, i) => [path, infoInRow(this.#rows, i * ROW_LENGTH)]));
   }
 
   /**

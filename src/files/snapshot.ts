@@ -37,14 +37,12 @@ export class Snapshot {
 
   /** Sorted by path. */
   get items(): readonly Item[] {
-    this.#items ??= this.load();
-    return this.#items;
+    return this.#items ??= this.load();
   }
 
   /** Equal for snapshots with the same paths and contents, under any umask. */
   get digest(): string {
-    this.#digest ??= hashText(listing(this.items, withoutUmask));
-    return this.#digest;
+    return this.#digest ??= hashText(listing(this.items, withoutUmask));
   }
 
   get summary(): Summary {

@@ -4,15 +4,18 @@ import { hideSecrets } from "../context/secrets.ts";
 import { reasonOf, Stopped } from "../core/error.ts";
 import { Semaphore } from "../core/semaphore.ts";
 import { ignore, sleep } from "../core/wait.ts";
+import { hashText } from "../files/hash.ts";
 import type { Journal } from "../journal/journal.ts";
 import type { Task } from "../plan/task.ts";
 import type { Reporter } from "../report/reporter.ts";
 import { Cache } from "../store/cache.ts";
 import { RunLog } from "../store/run_log.ts";
+import { WriterNotice } from "../store/writers.ts";
 import { DutyDescriber } from "./duty_describer.ts";
 import type { IncrementalSetup } from "./setup.ts";
 import type { Sharing } from "./sharing.ts";
 import { StartOrder } from "./start_order.ts";
+import { globsIn } from "./task_globs.ts";
 
 /** How long code that a duty has left behind gets to fail, at the end of a run that has recorded that duty. */
 const GRACE_SECONDS = 0.005;
@@ -75,6 +78,18 @@ export class CacheSession {
   openLog({ name }: Task): RunLog {
     this.#hideAllSecrets();
     return new RunLog(this.cache.state, name, (error) => this.#cannotWrite(error));
+  }
+
+  /** Tells the duties of a member, in any process, that a service is up which may write anywhere in its folder. */
+  announceService({ name, folder }: Task): Promise<Disposable | undefined> {
+    const key = hashText(`service ${name} ${Deno.pid}`);
+    const writer = { outputs: globsIn(folder, ["."], true), isDestructive: false, service: name };
+    return this.attempt(() => {
+      using held = new DisposableStack();
+      held.use(this.cache.state.tryLock(key));
+      held.use(new WriterNotice(this.cache, key, writer));
+      return held.move();
+    });
   }
 
   /** For a result that the user can have stored. All of them get one hint, at the end. */

@@ -1,21 +1,21 @@
 // What a duty turns out to depend on while it runs: `ctx.invokedFrom`, and the duties that it runs from code. Those
 // cannot be run to find out whether they have changed, since only the duty's code knows when and how to run them. So
 // its record says what they depended on and what they left, in probes that can be repeated without them.
-import type { Cache } from "../store/cache.ts";
-import { digestOfGroups } from "../store/file_group.ts";
-import { outputsIn } from "../files/file_set.ts";
-import { textOfFacts } from "./fingerprint.ts";
-import { hashText } from "../files/hash.ts";
-import type { DiscoveredFact } from "../store/record.ts";
 import { isWithin, relative, resolve } from "../core/path.ts";
+import { outputsIn } from "../files/file_set.ts";
+import { hashText } from "../files/hash.ts";
 import { calledBy } from "../journal/conclusions.ts";
 import type { Journal } from "../journal/journal.ts";
 import type { Task } from "../plan/task.ts";
+import type { Cache } from "../store/cache.ts";
+import { digestOfGroups } from "../store/file_group.ts";
+import type { DiscoveredFact } from "../store/record.ts";
+import type { Outcome, Outcomes } from "./duty_result.ts";
+import { textOfFacts } from "./fingerprint.ts";
+import type { InputSources } from "./input_sources.ts";
 import { impliedInputsOf, inputEnvOf, isInPackage } from "./js_tools/implied_inputs.ts";
 import { digestOfInstall, notesOfUnlockedInstall } from "./js_tools/installed_packages.ts";
-import type { InputSources } from "./input_sources.ts";
 import type { MemberFiles } from "./member_files.ts";
-import type { Outcome, Outcomes } from "./outcomes.ts";
 import type { IncrementalSetup } from "./setup.ts";
 import type { TaskFacts } from "./task_facts.ts";
 import { globsIn, globsOf } from "./task_globs.ts";

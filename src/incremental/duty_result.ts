@@ -4,6 +4,8 @@ import type { FolderGlobs } from "../files/folder_globs.ts";
 import { hashText } from "../files/hash.ts";
 import { digestOf, type Item, kindOf, targetOf } from "../files/items.ts";
 import { Snapshot } from "../files/snapshot.ts";
+import type { Journal } from "../journal/journal.ts";
+import type { Success } from "../store/record.ts";
 
 const EMPTY_FILE = hashText("");
 
@@ -55,3 +57,14 @@ export function speakForThemselves({ items }: Snapshot, declared: FolderGlobs): 
     kindOf(content) === "link" && !declared.contains(resolve(declared.folder, path, "..", targetOf(content)));
   return items.some(hasContents) && !items.some(leadsElsewhere);
 }
+
+/** What an incremental duty has come to, if that can be trusted. */
+export interface Outcome {
+  readonly result: DutyResult;
+  readonly success: Success;
+  /** The digests of its inputs as it found them, and of its outputs as it left them. */
+  readonly inputs: string;
+  readonly outputs: string;
+}
+
+export type Outcomes = WeakMap<Journal, Outcome>;

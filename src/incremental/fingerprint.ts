@@ -53,8 +53,7 @@ export class Fingerprint {
   }
 
   get digest(): string {
-    this.#digest ??= hashText(textOfFacts(this.facts) + this.inputs.digest);
-    return this.#digest;
+    return this.#digest ??= hashText(textOfFacts(this.facts) + this.inputs.digest);
   }
 
   /** What has changed since an earlier fingerprint, if anything. */

@@ -1,19 +1,18 @@
-import type { Cache } from "../store/cache.ts";
-import { ARGUMENTS, type DutyDescription } from "./duty_description.ts";
-import { DutyResult, speakForThemselves } from "./duty_result.ts";
 import type { FileInfo } from "../files/file_info.ts";
 import { FileSet, outputsIn } from "../files/file_set.ts";
-import { Fingerprint, textOfFacts } from "./fingerprint.ts";
 import { hashText } from "../files/hash.ts";
 import { changes, contentsByPath, type Item, summarize } from "../files/items.ts";
-import type { Flaw } from "../store/output_paths.ts";
 import { commonPath } from "../files/overlap.ts";
+import { Snapshot } from "../files/snapshot.ts";
+import type { Cache } from "../store/cache.ts";
+import type { Flaw } from "../store/output_paths.ts";
 import { type OutputsSeen, stillOwn } from "../store/ownership.ts";
 import { DutyRecord, type LastRun, type Own, type Success } from "../store/record.ts";
 import { StoredResult } from "../store/stored_result.ts";
-import type { Outcome } from "./outcomes.ts";
-import { Snapshot } from "../files/snapshot.ts";
 import { gitList } from "../workspace/git/git.ts";
+import { ARGUMENTS, type DutyDescription } from "./duty_description.ts";
+import { DutyResult, type Outcome, speakForThemselves } from "./duty_result.ts";
+import { Fingerprint, textOfFacts } from "./fingerprint.ts";
 
 /** One incremental duty's files and facts as they are now, set against its last run. */
 export class UpToDateCheck {

@@ -151,8 +151,7 @@ class ProjectLoader {
   }
 
   async #env(): Promise<EnvFiles> {
-    this.#envFiles ??= new (await import("./env_files.ts")).EnvFiles();
-    return this.#envFiles;
+    return this.#envFiles ??= new (await import("./env_files.ts")).EnvFiles();
   }
 }
 

@@ -19,8 +19,7 @@ export class CommandEnvironment {
   }
 
   get whole(): Record<string, string> {
-    this.#whole ??= applied(this.#changes, this.spec.replaceEnv ? {} : Deno.env.toObject());
-    return this.#whole;
+    return this.#whole ??= applied(this.#changes, this.spec.replaceEnv ? {} : Deno.env.toObject());
   }
 
   /** The options of `Deno.Command` that give it. */

@@ -1,5 +1,5 @@
 import { messageOf } from "../core/error.ts";
-import { dirname } from "../core/path.ts";
+import { dirname, resolve, stat, toFileUrl, upward } from "../core/path.ts";
 import { setVariables } from "../core/variables.ts";
 import { which } from "../process/which.ts";
 import { Relay } from "../signals/relay.ts";
@@ -8,7 +8,6 @@ import { checkDenoVersion } from "./deno_version.ts";
 import { configsAbove, DENO_CONFIGS, importMapFor, projectOf } from "./import_map.ts";
 import { launched } from "./launched.ts";
 import { LIBRARY_NAMES } from "./library.ts";
-import { needsOwnNodeModules, type Scope, scopesOf } from "./member_imports.ts";
 import { HANDED_OVER, type HandedOver, handedOver, ownCommand } from "./own_command.ts";
 import { asParent } from "./parent.ts";
 import { portableCopy } from "./portable_copy.ts";
@@ -94,4 +93,26 @@ function denoOnPath(): string | undefined {
   const version = /^deno (\S+)/m.exec(new TextDecoder().decode(stdout))?.[1];
   if (version) checkDenoVersion(version, deno);
   return deno;
+}
+
+// What the dutyfiles of a workspace's members import, where Deno does not know them to be members.
+
+type Scope = [url: string, imports: object];
+
+/** The import maps that members have of their own. */
+function scopesOf(members: readonly string[], project: string | undefined): Scope[] {
+  if (members.length === 0) return [];
+  const known = ["{}", JSON.stringify(importMapFor(project, {}).imports)];
+  return members.flatMap((file): Scope[] => {
+    const folder = projectOf(dirname(file));
+    const { imports = {} } = importMapFor(folder, {});
+    return known.includes(JSON.stringify(imports)) ? [] : [[`${toFileUrl(folder!).href}/`, imports]];
+  });
+}
+
+/** Whether a member has installed one of `packages`, below a `root` without the package.json that has Deno look there. */
+function needsOwnNodeModules(members: readonly string[], root: string, packages: ReadonlySet<string>): boolean {
+  if (members.length === 0 || upward(root).some((folder) => stat(resolve(folder, "package.json")))) return false;
+  const names = [...packages].flatMap((specifier) => /^(@[^/]+\/)?[^/:]+(?=\/|$)/.exec(specifier)?.[0] ?? []);
+  return members.some((file) => names.some((name) => stat(resolve(dirname(file), "node_modules", name))));
 }

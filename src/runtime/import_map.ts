@@ -1,4 +1,4 @@
-import { attempt, DutyError, messageOf } from "../core/error.ts";
+import { attempt, blaming } from "../core/error.ts";
 import { MANIFEST_NAMES } from "../core/meta.ts";
 import { dirname, resolve, stat, toFileUrl, upward } from "../core/path.ts";
 import { parseJsonc } from "../core/jsonc.ts";
@@ -74,9 +74,5 @@ function withSubpaths([name, target]: string[]): string[][] {
 }
 
 function read(path: string): DenoConfig {
-  try {
-    return parseJsonc(readText(path)) ?? {};
-  } catch (error) {
-    throw new DutyError(`${path}: ${messageOf(error)}`);
-  }
+  return blaming(path, () => parseJsonc(readText(path)) ?? {});
 }

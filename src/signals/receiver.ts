@@ -32,8 +32,7 @@ let shared: Receiver | undefined;
 
 /** The process's receiver. Its listener stays for good where it is first put. */
 export function receiver(): Receiver {
-  shared ??= new Receiver(thread);
-  return shared;
+  return shared ??= new Receiver(thread);
 }
 
 export function receiverIfAny(): Receiver | undefined {

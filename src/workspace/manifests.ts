@@ -1,4 +1,4 @@
-import { DutyError, messageOf } from "../core/error.ts";
+import { blaming } from "../core/error.ts";
 import { parseJsonc } from "../core/jsonc.ts";
 import { MANIFEST_NAMES } from "../core/meta.ts";
 import { entriesOf, relative } from "../core/path.ts";
@@ -28,7 +28,7 @@ export function readPackageFolder(folder: string, project: string): PackageFolde
   const [packageName, denoName] = [MANIFEST_NAMES.slice(0, 1), MANIFEST_NAMES.slice(1)]
     .map((names) => names.find((name) => entries.has(name)));
   const read = (name?: string) =>
-    name === undefined ? undefined : readManifest(`${folder}/${name}`, pathIn(path, name));
+    name === undefined ? undefined : blaming(pathIn(path, name), () => readManifest(`${folder}/${name}`));
   const manifestNames = [packageName ?? [], denoName ?? []].flat();
   return { folder, path, entries, packageJson: read(packageName), denoJson: read(denoName), manifestNames };
 }
@@ -56,15 +56,11 @@ export function parseManifest(text: string): Manifest {
   return value;
 }
 
-function readManifest(file: string, shownAs: string): Manifest {
-  try {
-    const text = plainText(file) ?? readText(file);
-    // Deno takes an empty config for one without settings, and npm refuses it.
-    if (file.endsWith("package.json") && text.trim() === "") throw new Error("line 1: the file is empty");
-    return parseManifest(text);
-  } catch (error) {
-    throw new DutyError(`${shownAs}: ${messageOf(error)}`);
-  }
+function readManifest(file: string): Manifest {
+  const text = plainText(file) ?? readText(file);
+  // Deno takes an empty config for one without settings, and npm refuses it.
+  if (file.endsWith("package.json") && text.trim() === "") throw new Error("line 1: the file is empty");
+  return parseManifest(text);
 }
 
 /** The text, if it is plainly UTF-8, as nearly all are. That is much quicker to read than text in any encoding. */

@@ -2,9 +2,10 @@ import { DutyError, reasonOf } from "../../core/error.ts";
 import { dirname, resolve, stat, upward } from "../../core/path.ts";
 import { show } from "../../core/shape.ts";
 import { DUTYFILES, namesOf } from "../../load/locate.ts";
+import { discoverMembers } from "../../workspace/managers/discover.ts";
+import { readPackageFolder, tableIn } from "../../workspace/manifests.ts";
 import type { Options } from "../flags/flag_types.ts";
-import { scriptsLeftOut } from "./left_out.ts";
-import { inspectProject, type ProjectFacts } from "./project_facts.ts";
+import { inspectProject, isHook, NAME, type ProjectFacts } from "./project_facts.ts";
 import { setupFor } from "./setup.ts";
 import { moduleText, starterFor, WORKSPACE_SCRIPTS } from "./starter.ts";
 import { translateTurbo, type Translation } from "./turbo/translate.ts";
@@ -68,4 +69,15 @@ async function gapsOf(project: ProjectFacts, turbo?: Translation): Promise<strin
 
 function dutyfileAbove(folder: string): string | undefined {
   return upward(dirname(folder)).flatMap((above) => DUTYFILES.map((name) => resolve(above, name))).find(stat);
+}
+
+/** The members' scripts and Deno tasks that are not among those `covered` in their folder, less hooks and comments. */
+async function scriptsLeftOut(root: string, covered: (folder: string) => readonly string[]): Promise<string[]> {
+  const members = await discoverMembers(readPackageFolder(root, root), root);
+  const names = members.flatMap(({ folder, packageJson, denoJson }) => {
+    const scripts = Object.keys(tableIn(packageJson, "scripts"));
+    return [...scripts.filter((name) => !isHook(name, scripts)), ...Object.keys(tableIn(denoJson, "tasks"))]
+      .filter((name) => NAME.test(name) && !covered(folder).includes(name));
+  });
+  return [...new Set(names)].sort();
 }

@@ -4,7 +4,7 @@ import { isPlainObject } from "../../core/shape.ts";
 import { readOrEmpty } from "../../core/text_file.ts";
 import { LIBRARY_NAMES } from "../../runtime/library.ts";
 import { evidentManagerOf, PNPM_WORKSPACE } from "../../workspace/managers/manager.ts";
-import { type Manifest, readPackageFolder } from "../../workspace/manifests.ts";
+import { type Manifest, readPackageFolder, tableIn } from "../../workspace/manifests.ts";
 
 /** A script of package.json, or a task of deno.json. */
 export interface ProjectScript {
@@ -42,7 +42,10 @@ export function inspectProject(folder: string): ProjectFacts {
   const tasks = tasksOf(deno);
   const scripts = scriptsOf(npm, packageManager).filter(({ name }) => !tasks.some((task) => task.name === name));
   const pnpmConfig = readOrEmpty(resolve(folder, PNPM_WORKSPACE));
-  const leftOut = [...missingFrom(tasks, deno?.tasks), ...missingFrom(scripts, npm?.scripts)];
+  const declared = [tableIn(deno, "tasks"), tableIn(npm, "scripts")].map(Object.keys);
+  const leftOut = [tasks, scripts].flatMap((some, i) =>
+    declared[i].filter((it) => !some.some(({ name }) => name === it))
+  );
   return {
     folder,
     scripts: [...tasks, ...scripts],
@@ -50,7 +53,7 @@ export function inspectProject(folder: string): ProjectFacts {
     packageManager,
     isNodeProject: !!npm && !deno,
     dependency: dependencyOf(folder),
-    hasLauncher: [npm?.scripts, deno?.tasks].flatMap(entriesOf).some(([name]) => name === "duty"),
+    hasLauncher: declared.flat().includes("duty"),
     isWorkspace: !!(npm?.workspaces || deno?.workspace) || /^packages\s*:/m.test(pnpmConfig),
   };
 }
@@ -60,7 +63,7 @@ export function isHook(name: string, scripts: readonly string[]): boolean {
 }
 
 function scriptsOf(manifest: Manifest | undefined, packageManager: string): ProjectScript[] {
-  const scripts = new Map(entriesOf(manifest?.scripts));
+  const scripts = new Map(Object.entries(tableIn(manifest, "scripts")));
   // Without the dashes npm would take a flag for its own. The others would pass them on.
   const dashes = packageManager === "npm" ? ["--"] : [];
   return [...scripts].flatMap(([name, command]) => {
@@ -70,14 +73,10 @@ function scriptsOf(manifest: Manifest | undefined, packageManager: string): Proj
 }
 
 function tasksOf(config: Manifest | undefined): ProjectScript[] {
-  return entriesOf(config?.tasks).flatMap(([name, task]) => {
+  return Object.entries(tableIn(config, "tasks")).flatMap(([name, task]) => {
     const { command = `deno task ${name}`, description = command } = isPlainObject(task) ? task : { command: task };
     return canWrap(name, command) ? { name, description: String(description), argv: ["deno", "task", name] } : [];
   });
-}
-
-function missingFrom(wrapped: readonly ProjectScript[], declared: unknown): string[] {
-  return entriesOf(declared).map(([name]) => name).filter((name) => !wrapped.some((script) => script.name === name));
 }
 
 function canWrap(name: string, command: unknown): command is string {
@@ -96,10 +95,8 @@ function packageManagerOf(folder: string): string {
 
 function dependencyOf(folder: string): string | undefined {
   const manifests = upward(folder).map((above) => attempt(() => readPackageFolder(above, folder).packageJson));
-  const declared = manifests.flatMap((manifest) => [manifest?.dependencies, manifest?.devDependencies]);
-  return declared.flatMap(entriesOf).map(([name]) => name).find((name) => LIBRARY_NAMES.includes(name));
-}
-
-function entriesOf(value: unknown): [string, unknown][] {
-  return isPlainObject(value) ? Object.entries(value) : [];
+  const declared = manifests.flatMap((
+    manifest,
+  ) => [tableIn(manifest, "dependencies"), tableIn(manifest, "devDependencies")]);
+  return declared.flatMap(Object.keys).find((name) => LIBRARY_NAMES.includes(name));
 }

@@ -36,8 +36,7 @@ export const CHILD_OUTPUT: unique symbol = Symbol("child output");
 let installed: Promise<void> | undefined;
 
 export function captureChildren(): Promise<void> {
-  installed ??= patchNode().then(patchDeno);
-  return installed;
+  return installed ??= patchNode().then(patchDeno);
 }
 
 /** A detached program is meant to outlive duty, and so would outlive its pipes. */

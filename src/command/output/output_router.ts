@@ -3,9 +3,9 @@ import type { StreamName } from "../../process/runner.ts";
 import type { LiveOutput } from "../../report/live.ts";
 import type { CapturedOutput } from "./captured_output.ts";
 import { type Decoder, decoderFor } from "./encoding.ts";
-import type { RunOptions } from "../options.ts";
+import { WriteQueue } from "../../report/terminal/write_queue.ts";
+import type { OutputStream, RunOptions } from "../options.ts";
 import { PrintableOutput } from "./printable_output.ts";
-import { StreamForwarder } from "./stream_forwarder.ts";
 import type { CommandOrigin } from "../supervisor.ts";
 import type { StreamWatcher } from "./watchers.ts";
 import { BOTH, type Extras, type Wiring } from "./wiring.ts";
@@ -27,7 +27,8 @@ export class OutputRouter {
   readonly #decoders: Partial<Record<StreamName, Decoder>> = {};
   readonly #printable: PrintableOutput;
   readonly #watchers: readonly StreamWatcher[];
-  readonly #forwarder: StreamForwarder;
+  /** For `outStream` and `errStream`, which may be one and the same. */
+  readonly #forwarded = new WriteQueue();
 
   private constructor(
     private readonly options: RunOptions,
@@ -35,7 +36,6 @@ export class OutputRouter {
     private readonly to: Receivers & { live?: LiveOutput },
     private readonly origin: CommandOrigin,
   ) {
-    this.#forwarder = new StreamForwarder(to.fail);
     const isText = origin.label !== undefined || origin.supervisor.reporter.terminal.stdout.isTerminal;
     this.#printable = new PrintableOutput(to.captured.encoding, { isText });
     this.#watchers = [...options.watchers ?? [], ...to.extras.observer ? [to.extras.observer] : []];
@@ -60,12 +60,12 @@ export class OutputRouter {
       this.to.fail(error);
     }
     const target = stream === "stdout" ? this.options.outStream : this.options.errStream;
-    return target ? this.#forwarder.write(target, bytes) : shown;
+    return target ? this.#forward(target, bytes) : shown;
   }
 
   /** Shows a copy of the command's input. */
   echo(bytes: Uint8Array): void {
-    if (this.options.outStream) this.#forwarder.write(this.options.outStream, bytes);
+    if (this.options.outStream) this.#forward(this.options.outStream, bytes);
     else this.to.live?.write("stdout", this.#printable.push("stdin", bytes));
   }
 
@@ -74,7 +74,15 @@ export class OutputRouter {
     this.to.live?.write("stdout", this.#printable.end("stdin"));
     for (const stream of BOTH) this.#show(stream, this.#printable.end(stream));
     this.to.live?.end();
-    await this.#forwarder.finish(stopped);
+    await this.#forwarded.written(stopped);
+  }
+
+  #forward(target: OutputStream, bytes: Uint8Array): Promise<void> {
+    return this.#forwarded.inTurn(async () => {
+      if (this.#forwarded.isStalled) return;
+      await writeAll(target, bytes).catch(this.to.fail);
+      if (!this.#forwarded.isStalled) this.#forwarded.noteMove();
+    });
   }
 
   #show(stream: StreamName, bytes: Uint8Array): Promise<void> | undefined {
@@ -103,5 +111,19 @@ export class OutputRouter {
       const answer = watcher.submit(text, { stream, command: this }) ?? [];
       for (const response of typeof answer === "string" ? [answer] : answer) this.to.respond(response);
     }
+  }
+}
+
+async function writeAll(target: OutputStream, bytes: Uint8Array): Promise<void> {
+  if ("getWriter" in target) {
+    // Locked only for the call, so that both streams and several commands can share one target.
+    const writer = target.getWriter();
+    const written = writer.write(bytes);
+    writer.releaseLock();
+    return await written;
+  }
+  const written = await target.write(bytes);
+  if (typeof written === "number" && written > 0 && written < bytes.length) {
+    await writeAll(target, bytes.subarray(written));
   }
 }

@@ -1,4 +1,5 @@
 import { concat, NOTHING } from "../../core/bytes.ts";
+import { kept } from "../../core/memo.ts";
 import { isWindows } from "../../core/path.ts";
 import type { SecretFilter } from "../../report/secret_filter.ts";
 import { SECRETS } from "../../report/secrets.ts";
@@ -18,13 +19,10 @@ export class PrintableOutput {
   constructor(private readonly encoding: string, private readonly source: Source) {}
 
   push(stream: string, bytes: Uint8Array): Uint8Array {
-    if (!this.#streams.has(stream)) {
-      const decoder = this.encoding === "utf-8" && !(isWindows && this.source.isText)
-        ? undefined
-        : decoderFor(this.encoding);
-      this.#streams.set(stream, { decoder, filter: SECRETS.filter(this.source.isCut?.(stream)) });
-    }
-    const { decoder, filter } = this.#streams.get(stream)!;
+    const { decoder, filter } = kept(this.#streams, stream, () => ({
+      decoder: this.encoding === "utf-8" && !(isWindows && this.source.isText) ? undefined : decoderFor(this.encoding),
+      filter: SECRETS.filter(this.source.isCut?.(stream)),
+    }));
     return filter.push(decoder ? encode(decoder.decode(bytes, { stream: true })) : bytes);
   }
 

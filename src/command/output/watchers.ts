@@ -1,4 +1,4 @@
-import { DutyError, messageOf } from "../../core/error.ts";
+import { blaming } from "../../core/error.ts";
 import { checkValue, COUNT, shape, STRING } from "../../core/shape.ts";
 import type { StreamName } from "../../process/runner.ts";
 import { WatcherError } from "../failure.ts";
@@ -40,14 +40,8 @@ export class StreamPattern {
 
   constructor(name: string, pattern: string | RegExp) {
     checkValue(name, pattern, shape("a RegExp or a string", (it) => it instanceof RegExp || typeof it === "string"));
-    try {
-      this.#pattern = new RegExp(
-        pattern,
-        typeof pattern === "string" ? "gs" : `g${pattern.flags.replace(/[gy]/g, "")}`,
-      );
-    } catch (error) {
-      throw new DutyError(`${name}: ${messageOf(error)}`);
-    }
+    const flags = typeof pattern === "string" ? "gs" : `g${pattern.flags.replace(/[gy]/g, "")}`;
+    this.#pattern = blaming(name, () => new RegExp(pattern, flags));
   }
 
   /** How many matches `text` completes. */

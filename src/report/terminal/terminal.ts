@@ -43,8 +43,7 @@ export class Terminal {
   #directWriters = 0;
 
   static get shared(): Terminal {
-    Terminal.#only ??= new Terminal();
-    return Terminal.#only;
+    return Terminal.#only ??= new Terminal();
   }
 
   private constructor() {

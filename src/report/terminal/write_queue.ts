@@ -41,7 +41,7 @@ export class WriteQueue {
   /** `writes` is read only when its turn has come, and one write at a time. */
   add(writes: Iterable<Write>): Promise<void> {
     return this.inTurn(async () => {
-      for (const [channel, data] of writes) await channel.writeAsync(data, () => this.#moved());
+      for (const [channel, data] of writes) await channel.writeAsync(data, () => this.noteMove());
     });
   }
 
@@ -63,7 +63,8 @@ export class WriteQueue {
     }
   }
 
-  #moved(): void {
+  /** Says that the reader has taken something. */
+  noteMove(): void {
     this.#moves++;
     this.#stalled = false;
   }

@@ -11,9 +11,8 @@ import { StateFile } from "../../store/state_file.ts";
 import type { FoundWorkspace } from "../members.ts";
 import { INSTALL_NOTE } from "./hoisting.ts";
 import type { LockGraph } from "./lock_graph.ts";
-import { lockSourceOf } from "./lock_source.ts";
 import { LockedPackages } from "./locked_packages.ts";
-import { type LockSummary, parseLock } from "./parse_lock.ts";
+import { lockSourceOf, type LockSummary, parseLock } from "./parse_lock.ts";
 
 /** How many versions of the lock file `--why` can compare with. */
 const MOST_VERSIONS = 20;

@@ -1,8 +1,7 @@
 import type { Member } from "../../define/member.ts";
 import type { FoundWorkspace } from "../members.ts";
-import { lockSourceOf } from "./lock_source.ts";
 import { LockedPackages } from "./locked_packages.ts";
-import { parseLock } from "./parse_lock.ts";
+import { lockSourceOf, parseLock } from "./parse_lock.ts";
 
 /** For `--affected`: the members whose packages were others with the `former` texts, each with the reason. */
 export async function lockChanges(

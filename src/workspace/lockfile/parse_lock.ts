@@ -1,10 +1,38 @@
-import { firstLine } from "../../core/names.ts";
+import { digest } from "../../core/digest.ts";
 import { messageOf } from "../../core/error.ts";
 import { foldGraph } from "../../core/fold_graph.ts";
+import { VERSION } from "../../core/meta.ts";
+import { firstLine } from "../../core/names.ts";
+import { readOrEmpty } from "../../core/text_file.ts";
 import { hashText } from "../../files/hash.ts";
 import { loadPackage } from "../../runtime/load_package.ts";
+import type { FoundWorkspace } from "../members.ts";
+import { type Hoisting, hoistingOf } from "./hoisting.ts";
 import { LINK, type LockGraph, lockGraphOf, tableOf } from "./lock_graph.ts";
-import type { LockSource } from "./lock_source.ts";
+
+/** All that decides what each member finds installed. */
+export interface LockSource extends Hoisting {
+  /** The texts of pnpm-lock.yaml and pnpm-workspace.yaml. */
+  readonly lock: string;
+  readonly config: string;
+  /** Of all the rest. */
+  readonly digest: string;
+}
+
+/** `former` has texts to take in place of what is in the files now. */
+export async function lockSourceOf(
+  workspace: FoundWorkspace,
+  former?: ReadonlyMap<string, string>,
+): Promise<LockSource> {
+  const [lock, config] = workspace.lockFiles.map((file) => former?.get(file) ?? readOrEmpty(file));
+  const hoisting = hoistingOf(workspace);
+  return {
+    ...hoisting,
+    lock,
+    config,
+    digest: await digest([VERSION, JSON.stringify(hoisting), config, lock].join("\0")),
+  };
+}
 
 /** What fingerprints need of it, as plain data. */
 export interface LockSummary {

@@ -1,8 +1,8 @@
 // pnpm also reads a manifest from package.yaml or package.json5.
-import { DutyError, messageOf } from "../../core/error.ts";
+import { blaming } from "../../core/error.ts";
 import { resolve } from "../../core/path.ts";
 import { readText } from "../../core/text_file.ts";
-import { type Manifest, type PackageFolder, parseManifest } from "../manifests.ts";
+import { type PackageFolder, parseManifest } from "../manifests.ts";
 import { pathIn } from "../paths.ts";
 
 /** In the order in which pnpm tries them, after package.json. */
@@ -17,16 +17,8 @@ export async function withPnpmManifest(folder: PackageFolder): Promise<PackageFo
   const file = resolve(folder.folder, name);
   const packageJson = name.endsWith(".yaml")
     ? (await (await import("../../load/config_file.ts")).readConfigFile(file)).values
-    : readJson5(file, pathIn(folder.path, name));
+    : blaming(pathIn(folder.path, name), () => parseManifest(json5ToJsonc(readText(file))));
   return { ...folder, packageJson, manifestNames: [name, ...folder.manifestNames] };
-}
-
-function readJson5(file: string, shownAs: string): Manifest {
-  try {
-    return parseManifest(json5ToJsonc(readText(file)));
-  } catch (error) {
-    throw new DutyError(`${shownAs}: ${messageOf(error)}`);
-  }
 }
 
 /** Respells the keys, strings and numbers. Comments and commas stay. */

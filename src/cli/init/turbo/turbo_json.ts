@@ -1,5 +1,5 @@
 // Reads and checks one turbo.json.
-import { about, DutyError, messageOf } from "../../../core/error.ts";
+import { about, blaming, DutyError } from "../../../core/error.ts";
 import { resolve } from "../../../core/path.ts";
 import * as is from "../../../core/shape.ts";
 import { suggestion, unknown } from "../../../core/suggest.ts";
@@ -69,8 +69,9 @@ export function readTurboJson({ folder, path, entries }: PackageFolder, note: No
   if (!name) return undefined;
   const file = pathIn(path, name);
   if (rival) throw new DutyError(`${file}: there is also a ${rival}. Keep one of them`);
+  const manifest = blaming(file, () => parseManifest(readText(resolve(folder, name))));
   return about(file, () => {
-    const top = checked(parsed(resolve(folder, name)), TOP, "", note);
+    const top = checked(manifest, TOP, "", note);
     if (top.tasks && top.pipeline) throw new DutyError("it has both tasks and pipeline. Keep one of them");
     if (!top.tasks && !top.pipeline && !top.extends && path === "") throw new DutyError("it has no tasks");
     const global = checked(top.global ?? {}, GLOBAL, "global.", note);
@@ -92,14 +93,6 @@ export function readTurboJson({ folder, path, entries }: PackageFolder, note: No
       isLoose: (top.envMode ?? global.envMode) === "loose",
     };
   });
-}
-
-function parsed(file: string): Manifest {
-  try {
-    return parseManifest(readText(file));
-  } catch (error) {
-    throw new DutyError(messageOf(error));
-  }
 }
 
 /** turbo gains keys, so one that is not known is an error only where it looks like a slip of the pen. */

@@ -1,5 +1,5 @@
 import { assertEquals } from "@std/assert";
-import { waysToTheEnd } from "../../src/plan/longest_path.ts";
+import { waysToTheEnd } from "../../src/incremental/start_order.ts";
 import { filesIn } from "../support/incremental.ts";
 import { Project } from "../support/project.ts";
 
