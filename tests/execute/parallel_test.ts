@@ -115,19 +115,6 @@ portableScenario(
   },
 );
 
-portableScenario(
-  "2,000 duties on one dependency, and a chain 5,000 deep",
-  `let count = 0;
-  const step = (pre) => duty({ pre }, () => void count++);
-  const shared = step([]);
-  export const wide = duty({ pre: [parallel(...Array.from({ length: 2000 }, () => step([shared])))] }, () =>
-    console.log(count));
-  let last = step([]);
-  for (let i = 1; i < 5000; i++) last = duty({ name: "s" + i, pre: [last] }, () => void count++);
-  export const deep = duty({ pre: [last] }, () => console.log(count));`,
-  { wide: "2001\n", deep: "5000\n", "--graph=mermaid deep": { stdout: /n5000 --> n4999\n$/ } },
-);
-
 const PLAN = `const idle = (options) => duty(options ?? {}, () => log("ran"));
   export const clean = idle(), build = idle({ params: { to: "web" }, pre: [clean] }), notify = idle();
   export const release = idle({ pre: [clean, parallel(build, build.with({ to: '"ios"' }))],

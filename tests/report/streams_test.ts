@@ -1,6 +1,6 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { Channel } from "../../src/report/terminal/channel.ts";
-import { ANY, assertOutcome, gate, lines, Project, unixTest } from "../support/project.ts";
+import { ANY, assertOutcome, gate, Project, unixTest } from "../support/project.ts";
 import { isAlive, until } from "../support/running.ts";
 
 const isLinux = Deno.build.os === "linux";
@@ -87,22 +87,6 @@ Deno.test("a full disk is an error, and a reader that has gone is none", { ignor
     assertOutcome(await project.shell(`duty ${args} > /dev/full`), { code, stderr });
   }
   assertOutcome(await project.shell("{ duty live; echo $? > code; } | head -1; cat code"), { stdout: "y\n141\n" });
-});
-
-Deno.test("all commands together keep a bounded amount in memory, and lose nothing", { ignore: !isLinux }, async () => {
-  await using project = new Project(`export const go = duty({ silent: true }, async (ctx) => {
-    const results = await Promise.all([1, 2, 3, 4, 5, 6].map((n) =>
-      ctx.run(\`echo \${n}; yes 0123456789 | head -c 99000000; echo end\`)));
-    console.log(/VmHWM:\\s*(\\d+)/.exec(Deno.readTextFileSync("/proc/self/status"))[1] < 400_000,
-      [...Deno.readDirSync("tmp")]);
-    console.log(results.at(-1).output === "6\\n" + "0123456789\\n".repeat(9e6) + "end\\n",
-      results[0].tail("stdout", 2));
-  });`);
-  Deno.mkdirSync(project.path("tmp"));
-  await project.expect("go", {
-    env: { TMPDIR: project.path("tmp") },
-    stdout: lines("true []", "true 0123456789", "end"),
-  });
 });
 
 unixTest("without a temporary folder, output stays in memory", async () => {

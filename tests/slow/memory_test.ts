@@ -1,11 +1,12 @@
 import { assert, assertEquals } from "@std/assert";
 import { NGINX, startNginx } from "../store/servers.ts";
-import { Project } from "../support/project.ts";
+import { lines, Project } from "../support/project.ts";
 
 /** Gigabytes take their time on a busy machine. */
 const limitMs = 600_000;
+const isLinux = Deno.build.os === "linux";
 
-Deno.test("2 GB of output leaves memory bounded", { ignore: Deno.build.os !== "linux" }, async () => {
+Deno.test("2 GB of output leaves memory bounded", { ignore: !isLinux }, async () => {
   await using project = new Project(`export const go = duty({ silent: true }, async (ctx) => {
     await ctx.run("head -c 2000000000 /dev/zero", { maxOutput: 32e6 });
     console.log(/VmHWM:\\s*(\\d+)/.exec(Deno.readTextFileSync("/proc/self/status"))[1]);
@@ -37,3 +38,19 @@ Deno.test(
     for (const { log: [kilobytes] } of [first, second]) assert(kilobytes < 390_000, `${kilobytes} kB at the peak`);
   },
 );
+
+Deno.test("all commands together keep a bounded amount in memory, and lose nothing", { ignore: !isLinux }, async () => {
+  await using project = new Project(`export const go = duty({ silent: true }, async (ctx) => {
+    const results = await Promise.all([1, 2, 3, 4, 5, 6].map((n) =>
+      ctx.run(\`echo \${n}; yes 0123456789 | head -c 99000000; echo end\`)));
+    console.log(/VmHWM:\\s*(\\d+)/.exec(Deno.readTextFileSync("/proc/self/status"))[1] < 400_000,
+      [...Deno.readDirSync("tmp")]);
+    console.log(results.at(-1).output === "6\\n" + "0123456789\\n".repeat(9e6) + "end\\n",
+      results[0].tail("stdout", 2));
+  });`);
+  Deno.mkdirSync(project.path("tmp"));
+  await project.expect("go", {
+    env: { TMPDIR: project.path("tmp") },
+    stdout: lines("true []", "true 0123456789", "end"),
+  });
+});
