@@ -4,7 +4,9 @@ import { StallClock } from "../../src/store/shared/stall_clock.ts";
 import { assertOutcome, Project, unixTest } from "../support/project.ts";
 import { freePort, until } from "../support/running.ts";
 
-const HUNDRED = `const each = Object.fromEntries(Array.from({ length: 100 }, (_, i) =>
+/** More than are looked up at once. */
+const COUNT = 40;
+const MANY = `const each = Object.fromEntries(Array.from({ length: ${COUNT} }, (_, i) =>
     ["d" + i, duty({ inputs: [] }, () => log(i))]));
   export const duties = collection(each);
   export const one = duty({ inputs: [] }, () => log("one")), next = duty({ pre: [one] }, () => log("next"));
@@ -75,23 +77,28 @@ for (
     ],
     ["closes without a word", () => "", "cannot be reached", 1],
     ["never answers", () => undefined, "does not answer in time", 1],
-    ["finds uploads too large", onUpload(response(413)), 413, 200],
-    ["sends a page for an upload", onUpload(response(200, "<p>", "content-type: text/html\r\n")), "an HTML page", 199],
-    ["never answers an upload", onUpload(undefined), "too slow", 108],
+    ["finds uploads too large", onUpload(response(413)), 413, 2 * COUNT],
+    [
+      "sends a page for an upload",
+      onUpload(response(200, "<p>", "content-type: text/html\r\n")),
+      "an HTML page",
+      2 * COUNT - 1,
+    ],
+    ["never answers an upload", onUpload(undefined), "too slow", COUNT + 8],
   ]
 ) {
   Deno.test(`a server that ${name} costs one warning`, async () => {
     await using server = serve(answer);
-    await using project = new Project(HUNDRED);
+    await using project = new Project(MANY);
     await project.expect("serial", { env: server.env, stderr: oneWarning(cause) });
-    assertEquals(project.log.length, 100);
+    assertEquals(project.log.length, COUNT);
     assert(server.requests.length <= mostRequests, `${server.requests.length} requests`);
   });
 }
 
 Deno.test("a server that is slow to miss is asked a few times only", async () => {
   await using server = serve(() => new Promise((resolve) => setTimeout(resolve, 1000, response(404))));
-  await using project = new Project(HUNDRED);
+  await using project = new Project(MANY);
   await project.expect("serial", {
     env: { ...server.env, DUTY_TASKS_CACHE_WRITE: "false" },
     stderr: oneWarning("too slow"),
@@ -132,7 +139,7 @@ Deno.test("downloads that share a slow line have not stalled, and an upload earn
 
 Deno.test("--why names a duty whose upload has failed", async () => {
   await using server = serve(onUpload(response(413)));
-  await using project = new Project(HUNDRED);
+  await using project = new Project(MANY);
   const stdout = /^one is not uploaded, because the shared cache failed: it answered 413/m;
   await project.expect("--why one", { env: server.env, stdout, stderr: oneWarning(413) });
 });
@@ -140,7 +147,7 @@ Deno.test("--why names a duty whose upload has failed", async () => {
 Deno.test("neither the token nor an upload follows a redirect to another origin", async () => {
   await using other = serve(() => response(403));
   await using server = serve((head) => response(307, "", `location: ${head.includes("/v8/") ? "/in" : other.url}\r\n`));
-  await using project = new Project(HUNDRED);
+  await using project = new Project(MANY);
   await project.expect("one", { env: server.env, stderr: oneWarning("a redirect") });
   const seen = ({ requests }) => requests.map((head) => `${head.slice(0, 7)} ${head.includes("the-token")}`);
   assertEquals(seen(server), ["GET /v8 true", "GET /in true", "PUT /v8 true", "PUT /in true"]);
@@ -149,7 +156,7 @@ Deno.test("neither the token nor an upload follows a redirect to another origin"
 
 Deno.test("a refusal says so if no token is set", async () => {
   await using server = serve(() => response(401));
-  await using project = new Project(HUNDRED);
+  await using project = new Project(MANY);
   await project.expect("one", {
     env: { DUTY_TASKS_CACHE_URL: server.url },
     stderr: oneWarning("cacheToken is not set"),
@@ -157,7 +164,7 @@ Deno.test("a refusal says so if no token is set", async () => {
 });
 
 Deno.test("settings that lead nowhere cost one warning, which holds no credential", async () => {
-  await using project = new Project(HUNDRED);
+  await using project = new Project(MANY);
   const closed = `127.0.0.1:${freePort()}`;
   for (
     const [url, token, cause] of [
@@ -178,7 +185,7 @@ Deno.test("settings that lead nowhere cost one warning, which holds no credentia
 
 Deno.test("requests have the API's form, and a URL's password is sent as basic auth", async () => {
   await using server = serve(onUpload(response(200)));
-  await using project = new Project(HUNDRED);
+  await using project = new Project(MANY);
   const env = {
     DUTY_TASKS_CACHE_URL: `${server.url.replace("//", "//me:p%40ss@")}/api/`,
     DUTY_TASKS_CACHE_TEAM: "a&b",
@@ -199,13 +206,13 @@ Deno.test("lookups overlap, although there is one job slot", async () => {
     if (server.requests.length >= 20) resolve(response(404));
     return haveOverlapped;
   });
-  await using project = new Project(HUNDRED);
+  await using project = new Project(MANY);
   await project.expect("-j1 together", { env: { ...server.env, DUTY_TASKS_CACHE_WRITE: "false" } });
-  assertEquals(server.requests.length, 100);
+  assertEquals(server.requests.length, COUNT);
 });
 
 Deno.test("an upload holds up no dependent, and the run waits for it", async () => {
-  await using project = new Project(HUNDRED);
+  await using project = new Project(MANY);
   await using server = serve(async (head) => {
     if (head.startsWith("GET")) return response(404);
     await until(() => project.log.includes("next"));
@@ -216,7 +223,7 @@ Deno.test("an upload holds up no dependent, and the run waits for it", async () 
 
 for (const [method, answer] of [["GET", () => undefined], ["PUT", onUpload(undefined)]]) {
   unixTest(`Ctrl-C stops a ${method}`, async () => {
-    await using project = new Project(HUNDRED);
+    await using project = new Project(MANY);
     await using server = serve((head) => {
       if (head.startsWith(method)) running.signalGroup("SIGINT");
       return answer(head);

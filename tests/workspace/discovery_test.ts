@@ -1,6 +1,6 @@
 // Members and their dependencies, held against what the package managers themselves find.
 import { assert, assertEquals } from "@std/assert";
-import { installFromNpm } from "../../scripts/npm_tools.ts";
+import { managerCommand } from "../support/managers.ts";
 import { ANY, DENO, Project, unixTest } from "../support/project.ts";
 import { json } from "./monorepo.ts";
 
@@ -61,14 +61,13 @@ for (const globs of LISTS) {
   }, ["npm"]);
 
   unixTest(`members as pnpm finds them: ${globs.join(" ")}`, async () => {
-    const modules = await installFromNpm("pnpm", { pnpm: "10.18.0" });
     await using project = tree({
       "package.json": json({ workspaces: ["b/*"] }),
       "pnpm-workspace.yaml": `packages: ${json(globs)}`,
     });
     assertEquals(
       await found(project),
-      await listedBy(project, ["node", `${modules}/pnpm/bin/pnpm.cjs`, "-r", "run", "where"]),
+      await listedBy(project, [...await managerCommand("pnpm"), "-r", "run", "where"]),
     );
   }, ["npm"]);
 
