@@ -110,12 +110,7 @@ export class Examiner {
     return { ...footprint, read, written: footprint.written.union(ofCode) };
   }
 
-  #unseenIn(
-    run: Journal,
-    reused: readonly string[],
-    doubtful: readonly string[] = [],
-    listed: string[] = [],
-  ): string[] {
+  #unseenIn(run: Journal, reused: string[], doubtful: string[] = [], listed: string[] = []): string[] {
     const shown = (paths: readonly string[]) => some(paths.map((path) => relative(this.seen.root, path)));
     const parts = this.partsOf(run);
     const traces = this.#tracesOf(run);

@@ -53,10 +53,7 @@ export class CommandRun {
     private readonly extras: Extras = {},
   ) {
     this.wiring = wire(options, origin, extras);
-    this.#captured = new CapturedOutput(
-      options.encoding ? canonicalEncoding(options.encoding)! : "utf-8",
-      options.maxOutput,
-    );
+    this.#captured = new CapturedOutput(canonicalEncoding(options.encoding || "utf-8")!, options.maxOutput);
     this.#inherited = options.replaceEnv ? {} : Deno.env.toObject();
   }
 

@@ -61,15 +61,12 @@ export class Dashboard implements AsyncDisposable {
   }
 
   get #view(): View {
-    const services = this.#tasks.map((task) => ({
+    const stateOf = (task: Task) => this.#restarting.has(task) ? "restarting" : this.running.isUp(task) ? "up" : "down";
+    const services: View["services"] = this.#tasks.map((task) => ({
       name: task.name,
       isAlone: task === this.#alone,
       hasNews: this.#unseen.has(task.name),
-      state: this.#restarting.has(task)
-        ? "restarting" as const
-        : this.running.isUp(task)
-        ? "up" as const
-        : "down" as const,
+      state: stateOf(task),
     }));
     const log = this.#isTyping ? this.running.serviceOf(this.#chosen!)?.log?.text ?? "" : undefined;
     const prompt = log === undefined ? undefined : withoutControls(log.slice(-1000).split(/[\r\n]/).at(-1)!);

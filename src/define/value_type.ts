@@ -42,11 +42,8 @@ export function isBooleanWord(text: string): boolean {
 }
 
 export function choiceOf(values: readonly (string | number)[]): ValueType {
-  is.checkValue(
-    "the choices",
-    values,
-    is.shape("a list that is not empty", (it) => Array.isArray(it) && it.length > 0),
-  );
+  const isFilled = (list: unknown) => Array.isArray(list) && list.length > 0;
+  is.checkValue("the choices", values, is.shape("a list that is not empty", isFilled));
   const choices = values.map(String);
   const parse = (text: string) => choices.includes(text) ? values[choices.indexOf(text)] : REJECTED;
   return { ...is.oneOf(...values), name: choices.join("|"), choices, parse };

@@ -253,13 +253,8 @@ export class Invocation implements RunServices {
     if (!mayStamp || force || why || isDry || !tasks.values().some(({ member }) => member)) return undefined;
     const { PlanStamp } = await import("../stamp/plan_stamp.ts");
     const options = [invokedFrom, source, projectFiles, envFileVariables, noDedupe];
-    return await PlanStamp.open({
-      registry: this.planner.registry,
-      requests,
-      tasks,
-      configOf: this.#configOf,
-      options,
-    });
+    const { registry } = this.planner;
+    return await PlanStamp.open({ registry, requests, tasks, configOf: this.#configOf, options });
   }
 
   async #runRequests(requests: readonly Request[], waits?: Waits): Promise<void> {
@@ -267,13 +262,8 @@ export class Invocation implements RunServices {
     const together = !!this.options.parallel && requests.length > 1;
     const asked = new Set<Task>();
     const start = ({ task, flags, config, needsValue }: Request) => {
-      const request = {
-        inherited: { flags, config },
-        failures,
-        concurrent: () => together,
-        needsValue,
-        fresh: asked.has(task),
-      };
+      const fresh = asked.has(task);
+      const request = { inherited: { flags, config }, failures, concurrent: () => together, needsValue, fresh };
       asked.add(task);
       return this.runTask(task, request).catch(ignore);
     };

@@ -31,13 +31,8 @@ export class TaskRun implements FinishedRun {
     private readonly request: RunRequest,
     private readonly services: RunServices,
   ) {
-    this.journal = new Journal(
-      task,
-      settings,
-      request.caller,
-      { invocation: services.tag, run: newTag() },
-      task.isLeftOut ? [] : services.listeners,
-    );
+    const tag = { invocation: services.tag, run: newTag() };
+    this.journal = new Journal(task, settings, request.caller, tag, task.isLeftOut ? [] : services.listeners);
   }
 
   async perform(): Promise<void> {
@@ -158,20 +153,16 @@ export class TaskRun implements FinishedRun {
   async #body(context: DutyContext, lease: SlotLease): Promise<unknown> {
     const { journal, task: { body, args } } = this;
     if (body.kind === "none") return undefined;
-    return await this.#call(
-      context,
-      async (ctx) => {
-        ctx.signal.throwIfAborted();
-        journal.add({ kind: "body began", time: performance.now() });
-        try {
-          return await (body.kind === "commands" ? body.run(ctx, args.words) : body.call(ctx, { ...args.values }));
-        } finally {
-          journal.add({ kind: "body ended", time: performance.now() });
-        }
-      },
-      lease,
-      { beside: false },
-    );
+    const code = async (ctx: Context) => {
+      ctx.signal.throwIfAborted();
+      journal.add({ kind: "body began", time: performance.now() });
+      try {
+        return await (body.kind === "commands" ? body.run(ctx, args.words) : body.call(ctx, { ...args.values }));
+      } finally {
+        journal.add({ kind: "body ended", time: performance.now() });
+      }
+    };
+    return await this.#call(context, code, lease, { beside: false });
   }
 
   async #steps(role: "pre" | "post", context: DutyContext): Promise<void> {

@@ -77,14 +77,8 @@ function compile(glob: string, mayWiden: boolean): Pick<Pattern, "base" | "steps
 function stepOf(text: string, inAnyCase: boolean): Step {
   if (text === "**") return { text, isLiteral: false, repeats: true, accepts: () => true };
   const spell = (name: string) => inAnyCase ? pathKey(name) : name;
-  if (!WILDCARD.test(text)) {
-    return {
-      text,
-      isLiteral: true,
-      repeats: false,
-      accepts: (name) => spell(name) === spell(text),
-    };
-  }
+  const isSame = (name: string) => spell(name) === spell(text);
+  if (!WILDCARD.test(text)) return { text, isLiteral: true, repeats: false, accepts: isSame };
   const expression = withoutBacktracking(new RegExp(globToRegExp(withPlainBrackets(text)), inAnyCase ? "i" : ""));
   return { text, isLiteral: false, repeats: false, accepts: (name) => expression.test(name) };
 }

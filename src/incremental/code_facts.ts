@@ -33,9 +33,8 @@ export class CodeFacts {
     const facts = Object.fromEntries(
       [...local].map(([path, text]) => [`module ${this.#show(path)}`, this.#digest(path, text)]),
     );
-    const packages = [...resolutions].map((
-      [name, targets],
-    ) => [name, [...new Set(targets.flatMap((it) => this.#portable(it, paths)))]]);
+    const portable = (targets: string[]) => [...new Set(targets.flatMap((it) => this.#portable(it, paths)))];
+    const packages = [...resolutions].map(([name, targets]) => [name, portable(targets)]);
     facts[`the packages that ${this.#show(fromFileUrl(entry))} imports`] = hashText(JSON.stringify(packages));
     return { facts, paths, doubt: this.#doubtAbout(modules) };
   }
@@ -52,11 +51,8 @@ export class CodeFacts {
 
   /** Text cannot hold all the bytes of a module such as one in WebAssembly. */
   #digest(path: string, text: string): string {
-    return kept(
-      this.#digests,
-      path,
-      () => hashText(text.includes("\ufffd") ? Deno.readFileSync(path).toBase64() : text),
-    );
+    const exact = () => text.includes("\ufffd") ? Deno.readFileSync(path).toBase64() : text;
+    return kept(this.#digests, path, () => hashText(exact()));
   }
 
   /** Where an import leads, in words that are the same on any machine. A package's path has its version in it. */

@@ -92,13 +92,8 @@ async function restoreOrRun(session: CacheSession, run: PendingRun, earlier: Sta
   if (search?.kind === "found") {
     const { success, source } = search;
     const isOwnPass = source === "local" && check!.description.outputs.isEmpty;
-    return skip(
-      session,
-      journal,
-      check!,
-      success,
-      isOwnPass ? { outcome: "up-to-date" } : { outcome: "restored", source },
-    );
+    const how: Skip = isOwnPass ? { outcome: "up-to-date" } : { outcome: "restored", source };
+    return skip(session, journal, check!, success, how);
   }
 
   journal.add({ kind: "outdated", reason });

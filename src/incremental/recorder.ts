@@ -88,12 +88,8 @@ export class Recorder implements Recording {
     session.describer.publish(journal, check.outcome(success));
     if (journal.task.body.kind !== "commands") session.onStrayFailure(() => check.revoke());
     if (result.kind !== "stored" && result.kind !== "passed") return;
-    (await session.sharing())?.upload(
-      run,
-      check,
-      { success, log },
-      (cause) => this.#remark(`is not uploaded, because ${cause}`),
-    );
+    const onRefusal = (cause: string) => this.#remark(`is not uploaded, because ${cause}`);
+    (await session.sharing())?.upload(run, check, { success, log }, onRefusal);
   }
 
   noteCall(): void {

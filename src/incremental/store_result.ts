@@ -60,23 +60,16 @@ export async function storeResult(
     return { kind: "disturbed", cause: ".duty was deleted while it ran, and another run has come since" };
   }
   const isContested = (path: string) => rivals.some((rival) => rival.outputs.contains(resolve(outputs.folder, path)));
-  const { own, flaw } = judgeOutputs(before.outputs, after, {
-    writer,
-    startTime: before.startTime,
-    adopts,
-    isContested,
-  });
-
+  const { startTime } = before;
+  const { own, flaw } = judgeOutputs(before.outputs, after, { writer, startTime, adopts, isContested });
   const objection = success && await objectionTo(check, before, after, rivals);
   if (!success || objection) {
     check.recordAttempt(after.snapshot, own);
     return objection ?? { kind: "failed" };
   }
   const result: RunResult = success.isUnrestorable ? { kind: "stamped" } : await storability(check, after, flaw);
-  check.recordSuccess(success, own, {
-    isBuiltHere: true,
-    unstored: result.kind === "unstored" ? result.cause : undefined,
-  });
+  const unstored = result.kind === "unstored" ? result.cause : undefined;
+  check.recordSuccess(success, own, { isBuiltHere: true, unstored });
   if (result.kind === "passed") storePass(check, success, log);
   if (result.kind === "stored") {
     const { snapshot: { items }, files } = after;

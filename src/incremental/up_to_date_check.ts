@@ -157,17 +157,8 @@ export class UpToDateCheck {
       lineage: hashText(textOfFacts({ ...inherited, ...discoveredFacts })),
       isStamp: !!success.isUnrestorable || !speakForThemselves(outputs, this.description.outputs),
     };
-    const files = { inputs, unusedInputs, outputs, own: () => own, ...how };
-    this.#vouched = {
-      fingerprint: digest,
-      success,
-      time,
-      endTime: Date.now(),
-      cause: this.#cause,
-      facts,
-      handsOn,
-      ...files,
-    };
+    const run = { fingerprint: digest, success, time, endTime: Date.now(), cause: this.#cause, facts, handsOn };
+    this.#vouched = { ...run, inputs, unusedInputs, outputs, own: () => own, ...how };
     this.record.write(this.#vouched);
   }
 

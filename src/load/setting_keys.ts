@@ -123,9 +123,8 @@ export function nearMisses({ source, values }: Layer): string[] {
     const meant = settingLike(name, value);
     // Beside the real setting, it is there on purpose.
     if (!meant || meant.reduce((table: unknown, key) => Object(table)[key], values) !== undefined) return [];
-    return `${source}: ${is.show(name)} is not a setting of duty's. Did you mean ${
-      meant.toReversed().join(" inside ")
-    }?`;
+    const advice = `Did you mean ${meant.toReversed().join(" inside ")}?`;
+    return `${source}: ${is.show(name)} is not a setting of duty's. ${advice}`;
   });
 }
 

@@ -5,9 +5,7 @@ import { dirname, toFileUrl } from "../core/path.ts";
 import { launched } from "./launched.ts";
 
 /** The specifiers that stand for whichever copy is running. */
-export const LIBRARY_NAMES: readonly string[] = [PACKAGE_NAME, PLACEHOLDER_NAME].flatMap((
-  name,
-) => [name, `jsr:${name}`]);
+export const LIBRARY_NAMES: readonly string[] = [PACKAGE_NAME, PLACEHOLDER_NAME].flatMap((it) => [it, `jsr:${it}`]);
 
 /** Whether `specifier` names this library, in any version. */
 export function isLibrary(specifier: string): boolean {

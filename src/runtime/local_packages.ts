@@ -3,8 +3,6 @@
 import { resolve, stat, toFileUrl, upward } from "../core/path.ts";
 import { readJson } from "../core/text_file.ts";
 
-type Manifest = Readonly<Record<string, unknown>>;
-
 export interface FoundPackage {
   /** The URLs of the project's modules that the specifier may stand for. */
   readonly targets: string[];
@@ -27,7 +25,7 @@ export function findPackage(specifier: string, folder: string): FoundPackage {
   return { targets: urlsOf(entryPoints(manifest, `.${subpath}`), real) };
 }
 
-function entryPoints({ exports, main, module }: Manifest, subpath: string): string[] {
+function entryPoints({ exports, main, module }: Record<string, unknown>, subpath: string): string[] {
   if (!exports) return subpath === "." ? stringsIn([main ?? "index", module]) : [subpath];
   const hasSubpaths = Object.keys(exports).some((key) => key.startsWith("."));
   return mapped(hasSubpaths ? exports : { ".": exports }, subpath);

@@ -106,12 +106,7 @@ export function startListener(post: (signal: StopSignal) => void): (instruction:
         return;
       case "listen":
         counters = instruction.counters;
-        for (const signal of instruction.signals) {
-          listeners.set(
-            signal,
-            listeners.get(signal) ?? (() => receive(signal)),
-          );
-        }
+        for (const it of instruction.signals) listeners.set(it, listeners.get(it) ?? (() => receive(it)));
         isWanted = true;
         listen();
         Atomics.store(counters.isListening, 0, 1);

@@ -11,20 +11,8 @@ import {
   ROW_LENGTH,
 } from "./observations.ts";
 
-const READERS = {
-  stat: [
-    "readFileSync",
-    "readTextFileSync",
-    "readDirSync",
-    "openSync",
-    "readFile",
-    "readTextFile",
-    "readDir",
-    "open",
-    "stat",
-  ],
-  lstat: ["readLinkSync", "readLink", "lstat"],
-} as const;
+/** Deno's functions, by the probe that tells when their answer may be another. Each also has a form with `Sync`. */
+const READERS = { stat: ["readFile", "readTextFile", "readDir", "open"], lstat: ["readLink"] } as const;
 
 /**
  * Notes all that is asked of the file system while it is on. It stands in front of Deno's own functions, so a rule of
@@ -48,7 +36,7 @@ export class Observer implements Disposable {
     this.#replace("statSync", (path: string) => look("stat", path) ?? statSync(path));
     this.#replace("lstatSync", (path: string) => look("lstat", path) ?? lstatSync(path));
     for (const probe of ["stat", "lstat"] as const) {
-      for (const name of READERS[probe]) {
+      for (const name of [probe, ...READERS[probe].flatMap((it) => [it, `${it}Sync`] as const)]) {
         const read = Deno[name] as (...args: unknown[]) => unknown;
         this.#replace(name, (path: string, ...more: unknown[]) => (look(probe, path), read(path, ...more)));
       }
@@ -57,10 +45,8 @@ export class Observer implements Disposable {
       this.#realPaths[path] = attempt(() => realPathSync(path)) ?? "";
       return this.#realPaths[path] || realPathSync(path);
     });
-    this.#replace(
-      "Command",
-      new Proxy(Command, { construct: (_, args) => (this.#processes++, Reflect.construct(Command, args)) }),
-    );
+    const construct = (_: unknown, args: unknown[]) => (this.#processes++, Reflect.construct(Command, args));
+    this.#replace("Command", new Proxy(Command, { construct }));
     const onGit = (answer: GitAnswer) => void (answer.args[0] === "ls-files" && this.gitAnswers.push(answer));
     gitListeners.add(onGit);
     this.#restore.defer(() => gitListeners.delete(onGit));

@@ -96,11 +96,8 @@ export class PlanStamp {
     const rows = new Uint8Array(observations.rows.buffer).toBase64();
     const { State } = await import("../store/state.ts");
     const state = new State(resolve(this.state, ".."));
-    state.write(
-      "groups",
-      `${this.name}.stamp`,
-      JSON.stringify({ ...observations, key: this.key, git, saved, rows } satisfies Stored),
-    );
+    const stored: Stored = { ...observations, key: this.key, git, saved, rows };
+    state.write("groups", `${this.name}.stamp`, JSON.stringify(stored));
     state.releaseDrafts();
   }
 

@@ -37,11 +37,8 @@ export class FileGroup {
     this.#fileName = `${hashText(key)}.json`;
     this.#saved = savedIn(this.#path);
     this.#latest = this.#saved;
-    this.files = new FileSet(
-      view,
-      { ...source, find: (listings) => this.#noteWrites(source.find(listings)) },
-      this.#saved,
-    );
+    const find: FileSource["find"] = (listings) => this.#noteWrites(source.find(listings));
+    this.files = new FileSet(view, { ...source, find }, this.#saved);
   }
 
   /** The digest, if it can be had without a look at the files. */

@@ -5,10 +5,7 @@ import type { FlagStyle, OptionKind, OptionRule, OptionTable } from "./option_ta
 
 type Options = Readonly<Record<string, unknown>>;
 
-export const WORD: is.Shape = is.shape(
-  "a string or a number",
-  (it) => typeof it === "string" || typeof it === "number",
-);
+export const WORD: is.Shape = is.shape("a string or a number", (it) => ["string", "number"].includes(typeof it));
 
 const SHAPES: Readonly<Record<Extract<OptionKind, string>, is.Shape>> = {
   switch: is.BOOLEAN,

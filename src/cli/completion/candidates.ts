@@ -48,10 +48,8 @@ function afterDuty(call: DutyWords, current: string, lookup: NameScope): Candida
   const open = call.open.filter(({ parameter }) => parameter.many !== "rest");
   const named = open.map(({ long, help }): Candidate => [`${long[0]}=`, help]);
   const next = open.find(({ parameter }) => !parameter.isSwitch);
-  const values = valuesOf(next).map((
-    [word],
-  ): Candidate => [call.readsAsValue(word) ? word : `${next!.long[0]}=${word}`]);
-  return [...values, ...named, ...call.mayEnd ? dutiesOf(lookup) : []];
+  const typed = ([word]: Candidate): Candidate => [call.readsAsValue(word) ? word : `${next!.long[0]}=${word}`];
+  return [...valuesOf(next).map(typed), ...named, ...call.mayEnd ? dutiesOf(lookup) : []];
 }
 
 function forFlag(current: string, flags: readonly Spelling[]): Candidate[] {

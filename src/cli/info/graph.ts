@@ -102,8 +102,6 @@ function detailsOf(node: Node): string {
 }
 
 function shownArguments({ duty, args }: Task): Record<string, unknown> {
-  const entries = Object.entries(args.values).map((
-    [name, value],
-  ) => [name, duty.params.get(name)?.secret ? "***" : value]);
-  return Object.fromEntries(entries);
+  const shown = ([name, value]: [string, unknown]) => [name, duty.params.get(name)?.secret ? "***" : value];
+  return Object.fromEntries(Object.entries(args.values).map(shown));
 }

@@ -41,9 +41,8 @@ function forScript(typed: string, scope: NameScope): string | undefined {
   const [{ member, script }] = found;
   const who = found.length > 1 ? `${member.name} and ${found.length - 1} more have` : `${member.name} has`;
   const key = /^[A-Za-z_$][\w$]*$/.test(script) ? script : show(script);
-  return `${who} such a script. To run it, add this to the duties in workspace():\n  ${key}: pkg.script(${
-    show(script)
-  }),`;
+  const line = `${key}: pkg.script(${show(script)}),`;
+  return `${who} such a script. To run it, add this to the duties in workspace():\n  ${line}`;
 }
 
 function manifestsOf({ folder, workspace }: Member): ReturnType<typeof readPackageFolder> {

@@ -13,6 +13,7 @@ import { translateTurbo, type Translation } from "./turbo/translate.ts";
 const LEFT_OUT = "These got no duty, since they are hooks, may run duty, or have the name of a Deno task:";
 const LEFTOVERS = "duty deletes none of them, and a leftover keeps a result from being stored. " +
   "Delete them once, less any that you wrote by hand.";
+const HIDES = "In this folder the new file takes its place, unless this is a member of its workspace.";
 const NO_DUTY = "These scripts of members got no duty. Add one with pkg.script(NAME):";
 
 /** Writes a starter dutyfile that suits the project, never over another, and returns what to tell the user. */
@@ -37,18 +38,9 @@ export async function init({ dutiesFile, collection, run }: Options): Promise<st
     throw new DutyError(`cannot write ${file}: ${reasonOf(error)}`);
   }
   const above = isDefault && dutyfileAbove(Deno.cwd());
-  return [
-    `Wrote ${file}${turbo ? ` from ${turbo.source}` : ""}. Try: ${command} ${
-      isDefault ? "" : `-d ${file} `
-    }${firstTry}`,
-    ...above
-      ? [
-        `There is also ${above}. In this folder the new file takes its place, unless this is a member of its workspace.`,
-      ]
-      : [],
-    ...gaps,
-    ...advice,
-  ].join("\n\n");
+  const toTry = `${command} ${isDefault ? "" : `-d ${file} `}${firstTry}`;
+  const wrote = `Wrote ${file}${turbo ? ` from ${turbo.source}` : ""}. Try: ${toTry}`;
+  return [wrote, ...above ? [`There is also ${above}. ${HIDES}`] : [], ...gaps, ...advice].join("\n\n");
 }
 
 /** A paragraph for each kind of thing that the new dutyfile lacks. */

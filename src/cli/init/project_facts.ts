@@ -95,8 +95,6 @@ function packageManagerOf(folder: string): string {
 
 function dependencyOf(folder: string): string | undefined {
   const manifests = upward(folder).map((above) => attempt(() => readPackageFolder(above, folder).packageJson));
-  const declared = manifests.flatMap((
-    manifest,
-  ) => [tableIn(manifest, "dependencies"), tableIn(manifest, "devDependencies")]);
-  return declared.flatMap(Object.keys).find((name) => LIBRARY_NAMES.includes(name));
+  const tables = manifests.flatMap((it) => [tableIn(it, "dependencies"), tableIn(it, "devDependencies")]);
+  return tables.flatMap(Object.keys).find((name) => LIBRARY_NAMES.includes(name));
 }

@@ -160,11 +160,8 @@ export class Progress {
     if (!this.#asking) return this.#drawIfNew(rows, size);
     const { label, output } = this.#asking;
     const question = `${label === undefined ? " " : `[${label}]`} ${output.question}`;
-    return this.#area.drawAbove(
-      rows,
-      fitEnd(question, size.columns - Math.min(ANSWER_COLUMNS, size.columns / 2)),
-      size,
-    );
+    const room = size.columns - Math.min(ANSWER_COLUMNS, size.columns / 2);
+    return this.#area.drawAbove(rows, fitEnd(question, room), size);
   }
 
   /** A terminal that is written to drops the user's selection, or scrolls to its end. */

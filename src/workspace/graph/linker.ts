@@ -96,13 +96,10 @@ export class Linker {
 
   /** Any package from a registry may depend on one that an override has made local. */
   #throughInstalled(references: readonly Reference[]): FileOwner[] {
-    this.#overrides ??= new Map(
-      [...this.references.overrides].map(([name, targets]) =>
-        [name, targets.flatMap((it) => this.#behind(it))] as const
-      )
-        .filter(([, owners]) => owners.length > 0),
-    );
-    const local = this.#overrides;
+    const local = this.#overrides ??= new Map([...this.references.overrides].flatMap(([name, targets]) => {
+      const owners = targets.flatMap((it) => this.#behind(it));
+      return owners.length > 0 ? [[name, owners]] : [];
+    }));
     const isInstalled = ({ isPath, target }: Target) => !isPath && !this.#byName.has(target) && !local.has(target);
     return local.size > 0 && references.some(isInstalled) ? [...local.values()].flat() : [];
   }

@@ -71,9 +71,7 @@ function dependenciesFor(named: ReadonlyMap<TurboPackage, ReadonlySet<TurboPacka
   const byId = new Map(members.map((member) => [member.id, member]));
   const listed = ({ source }: TurboPackage, fields = FIELDS) =>
     fields.flatMap((field) => Object.keys(tableIn(source.packageJson, field))).flatMap((id) => byId.get(id) ?? []);
-  const possible = (
-    member: TurboPackage,
-  ) => [...listed(member, [...FIELDS, "peerDependencies"]), ...named.get(member)!];
+  const possible = (it: TurboPackage) => [...listed(it, [...FIELDS, "peerDependencies"]), ...named.get(it)!];
   const found = new Map<string, string[]>();
   for (const [member, others] of named) {
     for (const other of others.size > 0 ? others.difference(reached([member], listed)) : []) {
