@@ -8,7 +8,7 @@ import { Snapshot } from "../files/snapshot.ts";
 import type { State } from "./state.ts";
 import { StateFile } from "./state_file.ts";
 
-/** How many earlier versions of a group `--why` can compare with. */
+/** How many earlier versions `--why` can compare with. One would not do for a duty that runs less often than others. */
 const MOST_VERSIONS = 20;
 
 /** When a change was noticed, and the items that lead back from it. A file that was added has no content. */

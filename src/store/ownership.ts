@@ -19,7 +19,7 @@ export interface OutputsSeen {
 /** In place of a writer's mark: a file that was there before a run rewrote it. It may be stored, and nothing more. */
 export const ADOPTED = "adopted";
 /** The same, once a later run has changed its content too. A restore may then replace it. */
-export const REBUILT = "rebuilt";
+const REBUILT = "rebuilt";
 
 /** Whether an own file with this mark may have been written by hand, and so is never deleted. */
 export function isAdopted(mark: string | undefined): mark is typeof ADOPTED | typeof REBUILT {

@@ -84,6 +84,14 @@ Deno.test("a failure of git keeps its reason, and hides no file", async () => {
   assertEquals(await unignoredFiles(repo.path("libs/core")), ["a.tmp", "package.json", "src"]);
 });
 
+unixTest("a git that a signal has stopped hides no file, and is worth no warning", async () => {
+  await using repo = await Monorepo.onBranch();
+  repo.write("bin/git", "#!/bin/sh\nkill -TERM $$");
+  await repo.ran("utils.lint");
+  repo.write("libs/core/a.tmp");
+  assertEquals(await repo.ran("utils.lint"), "utils.lint");
+});
+
 Deno.test("each event of GitHub and GitLab names its base", async () => {
   await using project = new Project();
   const github = (name, event, more = {}) => {
