@@ -28,6 +28,7 @@ export class Program {
   readonly #reporter: Reporter;
   readonly #loader: Loader;
   readonly #watchLink = Deno.env.get(VARIABLES.watchLink);
+  #isWatcher = false;
   #project?: Promise<Project>;
   /** The format of the reports, once it is clear that duties are to run. */
   #fmt?: string;
@@ -54,10 +55,11 @@ export class Program {
       code = exitCodeOf(error);
       // Another process has done the run, and its reporting.
       if (error instanceof Exit) this.#fmt = this.#events = undefined;
+      else if (!this.#isWatcher) this.#events ??= await this.#replaceOldEvents().catch(() => undefined);
     }
     code = await this.#reporter.close(code, this.#fmt);
     try {
-      this.#events?.end(code);
+      await this.#events?.end(code);
       return code;
     } catch (error) {
       this.#reporter.error(error);
@@ -170,13 +172,23 @@ export class Program {
   async #openEvents({ events }: Options): Promise<EventFile | undefined> {
     if (events === undefined) return undefined;
     const { EventFile } = await import("../journal/events/event_file.ts");
-    return new EventFile(resolve(this.#loader.start.cwd, events), { append: !!this.#watchLink });
+    return new EventFile(resolve(this.#loader.start.cwd, events), this.#reporter, { append: !!this.#watchLink });
+  }
+
+  /** For a command line that cannot be read. Its `--events` may be a duty's own, so no other kind of file is touched. */
+  async #replaceOldEvents(): Promise<EventFile | undefined> {
+    const words = this.argv.slice(0, this.argv.includes("--") ? this.argv.indexOf("--") : undefined);
+    const events = /(?:^|\0)--events[=\0]([^\0]+)/.exec(words.join("\0"))?.[1];
+    if (events === undefined) return undefined;
+    const { holdsEvents } = await import("../journal/events/event_file.ts");
+    return holdsEvents(resolve(this.#loader.start.cwd, events)) ? await this.#openEvents({ events }) : undefined;
   }
 
   async #watch(options: Options): Promise<number> {
     if (options.clearCache) throw new UsageError("--clear-cache cannot go with --watch. Run it first");
     if (options.audit) throw new UsageError("--audit cannot go with --watch, as it reports when a run has ended");
-    await this.#openEvents(options);
+    this.#isWatcher = true;
+    if (!await this.#openEvents(options)) await this.#replaceOldEvents();
     const { Watcher } = await import("../watch/watcher.ts");
     const place = this.#loader.locate(options);
     const { cwd } = this.#loader.start;

@@ -1,5 +1,6 @@
 import { merge } from "../context/layers.ts";
 import { Exit, rethrowAbout } from "../core/error.ts";
+import { resolve } from "../core/path.ts";
 import { show } from "../core/shape.ts";
 import { bindTexts } from "../define/arguments.ts";
 import type { Entry, Namespace } from "../define/namespace.ts";
@@ -80,11 +81,13 @@ export async function runDuties(calls: readonly NamedDuty[], line: CommandLine):
     return 0;
   }
 
+  const watched = {
+    project,
+    inOrder: !options.parallel,
+    events: options.events && resolve(invokedFrom, options.events),
+  };
   const watcher = watchLink
-    ? await (await import("../watch/watched_run.ts")).joinWatcher(watchLink, tasks, {
-      project,
-      inOrder: !options.parallel,
-    })
+    ? await (await import("../watch/watched_run.ts")).joinWatcher(watchLink, tasks, watched)
     : undefined;
   const auditor = options.audit ? await (await import("../audit/audit.ts")).Audit.open(requests, line) : undefined;
   const layers = requests.map(({ flags }) => merge(configOf(registry.root).run, flags));
@@ -173,7 +176,7 @@ async function taskFor(entry: Entry, call: NamedDuty, planner: Planner, reporter
 
 function whyNone({ choice, home, project }: CommandLine): string {
   if (home.member) return `neither ${home.member.name} nor what it depends on has this duty`;
-  const missing = project.registry.workspaces.flatMap(({ missingScripts }) => missingScripts);
+  const missing = choice ? [] : project.registry.workspaces.flatMap(({ missingScripts }) => missingScripts);
   const cause = missing.length > 0 ? `. None has a script ${missing.map((name) => show(name)).join(" or ")}` : "";
   return `no ${choice ? "chosen " : ""}member has this duty${cause}`;
 }

@@ -4,14 +4,17 @@ import type { Report } from "../report/report.ts";
 import type { CommandOutcome } from "./command_run.ts";
 import { CommandTimedOut, Failure, UnexpectedExit, WatcherError, WatcherFailure } from "./failure.ts";
 import type { RunOptions } from "./options.ts";
+import { endOf } from "./output/captured_output.ts";
 import type { Result } from "./result.ts";
-import type { CommandEnd, CommandOrigin } from "./supervisor.ts";
+import type { CommandEnd, CommandOrigin, OutputTail } from "./supervisor.ts";
 
 /** How a command is reported, and what it throws. */
 type Judgement = Pick<Report, "status" | "note" | "error">;
 
 /** The codes of a command that cancellation ended. Any other is a failure of its own, which came first. */
 const CANCELLED_CODES = [0, 137, 143];
+
+const NO_REASON = "its stream, watcher or runner has failed, and given no reason";
 
 /** Reports how a command ended, and returns the error that this amounts to, if any. */
 export function conclude(
@@ -28,7 +31,7 @@ export function conclude(
   const { command, duration: seconds } = result;
   const code = status === "failed" && error instanceof DutyError ? error.exitCode : result.code;
   const end = { command, title: options.title, code, seconds, outcome: outcomeOf({ status, error }, options) };
-  origin.onEnd(end, (lines, characters) => captured.printableTail(wiring.chosen, lines, characters));
+  origin.onEnd(end, tailOf(outcome, origin));
   origin.supervisor.reporter.report(options, {
     command,
     status,
@@ -40,6 +43,13 @@ export function conclude(
     tail: (count) => captured.tail(wiring.chosen, count),
   });
   return error;
+}
+
+/** Like a log, it lacks what `ctx.read` is after. A service that is shown live keeps its output only there. */
+function tailOf({ captured, wiring }: CommandOutcome, { isService, log }: CommandOrigin): OutputTail {
+  if (isService && !wiring.keep) return (lines, characters) => endOf(log?.text ?? "", lines, characters);
+  const streams = wiring.chosen.filter((stream) => !(wiring.isData && stream === "stdout"));
+  return (lines, characters) => captured.printableTail(streams, lines, characters);
 }
 
 function outcomeOf({ status, error }: Judgement, { disown, runner }: RunOptions): CommandEnd["outcome"] {
@@ -82,8 +92,10 @@ function judgeStop(error: Stopped, { code }: Result): Judgement {
   return { status: CANCELLED_CODES.includes(code) ? "cancelled" : "cancelled with output", error };
 }
 
-/** The command could not start, or a watcher or a stream has thrown. */
-function judgeError(error: unknown, result: Result, { title, nofail }: RunOptions): Judgement {
+/** The command could not start, or a runner, a watcher or a stream has thrown. That may be `undefined`. */
+function judgeError(error: unknown, result: Result, options: RunOptions): Judgement {
+  if (error === undefined) return judgeError(new WatcherError(NO_REASON), result, options);
+  const { title, nofail } = options;
   const note = messageOf(error);
   if (error instanceof CannotStart) {
     return nofail ? { status: "failed", note } : { status: "failed", error: new UnexpectedExit(note, result, error) };

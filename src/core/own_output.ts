@@ -1,15 +1,21 @@
 // The files that duty itself is writing to, whose changes are none of the project's.
-import { stat } from "./path.ts";
+import { realPath, stat } from "./path.ts";
 
-const paths = ["/dev/stdout", "/dev/stderr"];
+let events: { readonly path: string; readonly name: string; readonly ino?: number | null } | undefined;
 let outputs: Deno.FileInfo[] | undefined;
 
-export function addOwnOutput(path: string): void {
-  paths.push(path);
+export function setEventsFile(path: string): void {
+  events = { path, name: (realPath(path) ?? path).replace(/.*[\\/]/, ""), ino: stat(path)?.ino };
   outputs = undefined;
 }
 
+/** No search finds that file. Unlike one that stdout is added to, it holds nothing of the user's. */
+export function isEventsFile(path: string, ino: number): boolean {
+  return ino === events?.ino && ino !== 0 && path.endsWith(events.name);
+}
+
 export function ownOutputs(): readonly Deno.FileInfo[] {
+  const paths = ["/dev/stdout", "/dev/stderr", ...events ? [events.path] : []];
   return outputs ??= paths.flatMap((path) => stat(path) ?? []).filter((it) => it.isFile && it.ino);
 }
 

@@ -43,6 +43,10 @@ export function isFileRow(rows: Float64Array, at: number): boolean {
   return rows[at] >> KIND_SHIFT === KINDS.file;
 }
 
+export function inoInRow(rows: Float64Array, at: number): number {
+  return rows[at + 5];
+}
+
 export function infoInRow(rows: Float64Array, at: number): FileInfo {
   const kind = rows[at] >> KIND_SHIFT;
   return {

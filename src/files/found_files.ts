@@ -1,5 +1,6 @@
 import { isSettledAt } from "../core/file_time.ts";
-import { type FileInfo, infoInRow, ROW_LENGTH } from "./file_info.ts";
+import { isEventsFile } from "../core/own_output.ts";
+import { type FileInfo, infoInRow, inoInRow, ROW_LENGTH } from "./file_info.ts";
 
 const FIRST_CAPACITY = 64;
 
@@ -33,6 +34,7 @@ export class FoundFiles {
 
   /** Adds the path `prefix + name`, with the row that starts at `at`. */
   add(prefix: string, name: string, rows: Float64Array, at: number): void {
+    if (isEventsFile(name, inoInRow(rows, at))) return;
     if (prefix !== this.#prefix) this.#names.push(prefix);
     this.#prefix = prefix;
     this.#names.push(name);

@@ -13,6 +13,8 @@ export interface ProjectLocation {
 /** What a run knows once it has its plan. Only the run can tell which of two dutyfiles it uses. */
 export interface RunScope extends ProjectLocation {
   readonly interest: Interest;
+  /** The absolute path of its `--events`. */
+  readonly events?: string;
 }
 
 export type Message =

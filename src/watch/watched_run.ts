@@ -22,16 +22,13 @@ export interface WatchedRun {
 export async function joinWatcher(
   address: string,
   tasks: readonly Task[],
-  { project, inOrder }: { project: Project; inOrder: boolean },
+  { project, inOrder, events }: { project: Project; inOrder: boolean; events?: string },
 ): Promise<WatchedRun> {
   const interest = await interestOf(tasks, project);
   const [port, token] = address.split(":");
   const socket = new MessageSocket(await Deno.connect({ hostname: "127.0.0.1", port: Number(port) }));
-  await socket.send({
-    kind: "scope",
-    token,
-    scope: { root: project.registry.folder, source: project.source, interest },
-  });
+  const scope = { root: project.registry.folder, source: project.source, interest, events };
+  await socket.send({ kind: "scope", token, scope });
   const leave = await socket.receive();
   const reach = new ServiceReach(tasks, { project, inOrder, interest });
 

@@ -1,4 +1,5 @@
 import { attempt, DutyError } from "../core/error.ts";
+import { setEventsFile } from "../core/own_output.ts";
 import { dirname, fromFileUrl, stat } from "../core/path.ts";
 import { abortable, ignore, settlesWithin } from "../core/wait.ts";
 import { scanImports, type ScannedModules } from "../runtime/imports.ts";
@@ -98,6 +99,7 @@ export class Watcher {
       this.#finder = new ChangeFinder(scope.root, this.#warn);
     }
     if (scope) this.#scope = scope;
+    if (scope?.events) setEventsFile(scope.events);
     // Without a plan the dutyfile is broken, and any file may be what mends it.
     await this.#finder.follow(this.#interest(scope ? [] : [this.#scope.root]));
     this.#began = Date.now();

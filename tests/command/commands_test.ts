@@ -122,6 +122,26 @@ scenario(
   ],
 );
 
+const NO_REASON = { code: 1, stdout: /^✗ .* its stream, watcher or runner has failed, and given no reason\n/ };
+scenario(
+  "a stream, watcher or runner that fails without a reason fails the run",
+  `
+  const SLOW = "echo x; sleep 600";
+  const fail = () => Promise.reject();
+  export const out = duty((ctx) => ctx.run(SLOW, { outStream: new WritableStream({ write: fail }) }));
+  export const input = duty((ctx) => ctx.run(SLOW, { inStream: new ReadableStream({ pull: fail }) }));
+  export const watcher = duty((ctx) => ctx.run(SLOW, { watchers: [{ submit() { throw undefined; } }] }));
+  export const job = duty(async (ctx) => (await ctx.start(SLOW, { outStream: { write: fail } })).join());
+  export const runner = duty((ctx) => ctx.run("true", { runner: { start: fail } }));`,
+  {
+    out: NO_REASON,
+    input: NO_REASON,
+    watcher: NO_REASON,
+    job: NO_REASON,
+    runner: { code: 1, stdout: ANY, stderr: /runner: / },
+  },
+);
+
 scenario(
   "what is missing is named",
   `

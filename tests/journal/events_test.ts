@@ -78,6 +78,63 @@ unixTest("the file never tells of an earlier run, and one that cannot be written
   assert(!project.exists("ran"));
 });
 
+unixTest("a command line or a dutyfile that cannot be read replaces old events, and no other file", async () => {
+  await using project = new Project('export const go = duty({}, "true");', { notes: "mine" });
+  for (const [words, code] of [["--nope --events e.jsonl go", 2], ["go --nope --events=e.jsonl", 1]]) {
+    await project.expect("-s --events e.jsonl go");
+    await project.expect(words, { code, stderr: ANY });
+    assertEquals(outline(project), ["start", `end ${code}`], words);
+  }
+  await project.expect("-s --events e.jsonl go");
+  project.dutyfile("export const = ;");
+  for (const file of ["e.jsonl", "notes"]) await project.expect(`go --events ${file}`, { code: 1, stderr: ANY });
+  assertEquals([outline(project), project.read("notes")], [["start", "end 1"], "mine"]);
+});
+
+unixTest("the events can go through a link, or share a file with the output", async () => {
+  await using project = new Project('export const go = duty({ capture: "none" }, "echo said >&2");');
+  await project.setUp(`echo old > e.jsonl; ln -s e.jsonl link; duty --events link go
+    echo kept > both; duty --events /dev/stderr go 2>> both; duty --events /dev/stderr go 2> fresh`);
+  assertEquals(outline(project), ["start", "duty go", "command go passed 0", "done go ran", "end 0"]);
+  const kinds = (file) => project.read(file).replace(/^\{"event":"(\w+).*\}$/gm, "$1").replaceAll("\n", " ");
+  assertEquals(["both", "fresh"].map(kinds), ["kept ", ""].map((head) => `${head}start duty said command done end `));
+});
+
+unixTest("a reader of the events that has stalled holds up no command", async () => {
+  await using project = new Project(`
+    export const go = duty({}, async (ctx) => {
+      for (let i = 0; i < 20; i++) await ctx.run("seq -f %070g 200");
+      await ctx.run("touch ran");
+    });`);
+  await project.setUp(`mkfifo pipe; (${gate("ran")}; cat > e.jsonl) < pipe & duty -s --events pipe go; wait`);
+  assertEquals(outline(project).length, 25);
+});
+
+unixTest("the events are no input or output of a duty, and their loss is an error", async () => {
+  await using project = new Project(`
+    export const b = duty({ inputs: ["*.*"], outputs: ["out/**"], clean: true }, "mkdir -p out; echo 1 > out/o");
+    export const tidy = duty({}, "rm e.jsonl");`);
+  project.write("out/old");
+  for (const file of ["e.jsonl", "out/e.jsonl"]) {
+    await project.expect(`-s --force --events ${file} b`);
+    assert(project.read(file).includes('"event":"end"'));
+    await project.expect(`--events ${file} b`, { stdout: /up to date/ });
+    project.remove(file);
+  }
+  await project.expect("-s --events e.jsonl tidy", refused(/cannot write .*e.jsonl: the run has deleted it\n$/));
+});
+
+unixTest("an event has the last words of a service, and nothing of what ctx.read was after", async () => {
+  await using project = new Project(`
+    export const go = duty((ctx) => ctx.read("echo t0k$((1))n; echo note >&2"));
+    export const db = duty({ service: true }, "echo last words; exit 4");`);
+  const output = () => eventsOf(project).find(({ event }) => event === "command").output;
+  await project.expect("-s --events e.jsonl go", { stderr: ANY });
+  assertEquals(output(), "note\n");
+  await project.expect("--events e.jsonl db", { code: 4, stdout: ANY, stderr: ANY });
+  assertEquals(output(), "last words\n");
+});
+
 unixTest("events come as things happen, and end after a signal and in a run that was started again", async () => {
   await using project = new Project('export const go = duty({}, "true", "echo up; sleep 600");', { vars: "" });
   const running = project.start("--events e.jsonl -c none go --env-file vars");
@@ -90,7 +147,7 @@ unixTest("events come as things happen, and end after a signal and in a run that
 
 unixTest("under --watch each run adds its events, which start no run", async () => {
   await using project = new Project('export const go = duty({ capture: "none" }, "cat a");', { a: "first" });
-  const running = project.start("--watch --events e.jsonl go");
+  const running = project.start("--watch go --events e.jsonl");
   await running.prints("watching for changes");
   project.write("a", "second");
   await running.prints("second");

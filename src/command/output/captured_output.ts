@@ -82,7 +82,7 @@ export class CapturedOutput {
     const skipped = this.encoding === "utf-8" ? Math.max(0, this.size(streams) - 8 * characters) : 0;
     let text = "";
     for (const piece of decode(this.#masked(streams, skipped), "utf-8")) text = (text + piece).slice(-characters);
-    return text.toWellFormed().split(/(?<=\n)/).slice(-lines).join("");
+    return endOf(text, lines, characters);
   }
 
   #notice(streams: readonly StreamName[]): string {
@@ -107,6 +107,10 @@ export class CapturedOutput {
     for (const [stream, bytes] of this.#chunks(streams, skipped)) yield [stream, printable.push(stream, bytes)];
     for (const stream of streams) yield [stream, printable.end(stream)];
   }
+}
+
+export function endOf(text: string, lines: number, characters: number): string {
+  return text.slice(-characters).toWellFormed().split(/(?<=\n)/).slice(-lines).join("");
 }
 
 function* decode(chunks: Iterable<Chunk>, encoding: string): Generator<string> {

@@ -89,8 +89,7 @@ export class OutputRouter {
     const { extras, live, fail } = this.to;
     const { terminal, stopWaiting } = this.origin.supervisor.reporter;
     if (bytes.length === 0) return undefined;
-    // What `ctx.read` is after is data, and may be a token.
-    if (!(extras.silentOnSuccess && stream === "stdout")) {
+    if (!(this.wiring.isData && stream === "stdout")) {
       extras.preview?.(stream, bytes);
       this.origin.log?.write(bytes);
     }

@@ -82,7 +82,7 @@ export class Responder implements StreamWatcher {
 
   /** Makes a responder, which may serve any number of commands. */
   constructor(options: ResponderOptions) {
-    checkValue("response", options.response, STRING);
+    checkValue("response", options?.response, STRING);
     if (options.limit !== undefined) checkValue("limit", options.limit, COUNT);
     this.#pattern = new StreamPattern("pattern", options.pattern);
     this.#options = { ...options };

@@ -16,6 +16,8 @@ export interface Wiring {
   readonly hidden: readonly StreamName[];
   /** False under `capture: "none"`. */
   readonly keep: boolean;
+  /** Set for `ctx.read`, whose stdout may be a token. */
+  readonly isData?: boolean;
 }
 
 export const BOTH: readonly StreamName[] = ["stdout", "stderr"];
@@ -49,7 +51,7 @@ export function wire(options: RunOptions, origin: CommandOrigin, extras: Extras)
   const direct = !keep && live.length === 2 && !mustRead(options, origin, extras);
   const piped = apart && !pty ? "separate" : "merged";
   const stdin = extras.keepsInputOpen ? "piped" : inputOf(options);
-  return { output: direct ? "inherit" : piped, stdin, chosen, live, hidden, keep };
+  return { output: direct ? "inherit" : piped, stdin, chosen, live, hidden, keep, isData: extras.silentOnSuccess };
 }
 
 function mustRead(options: RunOptions, { label, isCleanUp, supervisor }: CommandOrigin, extras: Extras): boolean {

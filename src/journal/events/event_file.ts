@@ -1,50 +1,53 @@
-import type { OutputTail } from "../../command/supervisor.ts";
-import { DutyError, reasonOf } from "../../core/error.ts";
+import { attempt, DutyError, reasonOf } from "../../core/error.ts";
 import { kept } from "../../core/memo.ts";
 import { VERSION } from "../../core/meta.ts";
+import { setEventsFile } from "../../core/own_output.ts";
 import { stat } from "../../core/path.ts";
-import { addOwnOutput } from "../../core/own_output.ts";
-import { isPlainObject } from "../../core/shape.ts";
-import type { Task } from "../../plan/task.ts";
-import { SECRETS } from "../../report/secrets.ts";
-import { spanOf } from "../conclusions.ts";
-import type { Journal, Listener, RunEvent } from "../journal.ts";
-import type { AuditResult, DutyEvent } from "./event_types.ts";
+import type { StreamName } from "../../process/runner.ts";
+import type { Reporter } from "../../report/reporter.ts";
+import { WriteQueue } from "../../report/terminal/write_queue.ts";
+import type { Journal, Listener } from "../journal.ts";
+import { lineFor, rounded, type Untimed } from "./event_lines.ts";
 
-const MOST_LINES = 200;
-const MOST_CHARACTERS = 16_384;
-const MOST_LEVELS = 20;
 const REPORTED = Symbol("reported");
-
+const FIRST_LINE = '{"event":"start",';
 const SOURCE = /\.([cm]?[jt]sx?|md|toml|ya?ml)$|[\\/](package|deno|duty|tsconfig)\.jsonc?$|[\\/]\.env[^\\/]*$/;
+/** Opened anew, a file behind one of these would have two positions, and each write would overwrite the other's. */
+const STANDARD = new Map<string, StreamName>([
+  ["/dev/stdout", "stdout"],
+  ["/dev/fd/1", "stdout"],
+  ["/dev/stderr", "stderr"],
+  ["/dev/fd/2", "stderr"],
+]);
 
-type Untimed<Event = DutyEvent> = Event extends unknown ? Omit<Event, "time"> : never;
-
-/** `--events`. Each line is written at once, so a reader can follow the file, and a kill loses nothing. */
+/** `--events`. A file gets each line at once, so a reader can follow it, and a kill loses nothing. */
 export class EventFile {
-  readonly #file: Deno.FsFile;
+  readonly #target: Deno.FsFile | StreamName;
+  /** For a pipe, whose reader must not hold up the run. */
+  readonly #queue = new WriteQueue();
   readonly #runs = new Map<Journal, number>();
   #hasStarted = false;
   #saved = 0;
   #failure?: unknown;
 
   /** The runs of a watch `append` to the file that the watch has emptied. */
-  constructor(readonly path: string, { append }: { append: boolean }) {
+  constructor(private readonly path: string, private readonly reporter: Reporter, { append }: { append: boolean }) {
     if (/[\\/]-$/.test(path)) throw new DutyError("--events needs a file. For a stream, name /dev/stderr");
     if (SOURCE.test(path) && stat(path)) throw new DutyError(`--events would overwrite ${path}. Name another file`);
     try {
-      this.#file = Deno.openSync(path, { create: true, append: true });
-      if (!append && this.#file.statSync().isFile) Deno.truncateSync(path);
+      this.#target = STANDARD.get(path) ?? Deno.openSync(path, { create: true, append: true });
+      // Whoever has opened a descriptor for duty has emptied it, or wants it added to.
+      if (!append && stat(path)?.isFile && !/^\/dev\/(fd\/|std)/.test(path)) Deno.truncateSync(Deno.realPathSync(path));
     } catch (error) {
       throw this.#errorFor(error);
     }
-    addOwnOutput(path);
+    if (!STANDARD.has(path)) setEventsFile(path);
   }
 
   readonly listener: Listener = (journal, event, output) => {
     if (event.kind === "skip") this.#saved += event.saved ?? 0;
     if (journal.task.isGroup) return;
-    const line = lineFor(journal, event, output, kept(this.#runs, journal, () => this.#runs.size + 1));
+    const line = lineFor(kept(this.#runs, journal, () => this.#runs.size + 1), journal, event, output);
     if (line) this.#write(line);
   };
 
@@ -57,10 +60,14 @@ export class EventFile {
   }
 
   /** Throws if a line was lost. */
-  end(code: number): void {
+  async end(code: number): Promise<void> {
     if (this.#failure === REPORTED) return;
     this.start();
     this.#write({ event: "end", code, seconds: rounded(performance.now() / 1000), saved: rounded(this.#saved) });
+    const { terminal, stopWaiting } = this.reporter;
+    await (typeof this.#target === "string" ? terminal : this.#queue).written(stopWaiting);
+    this.#failure ??= this.#queue.failure;
+    if (!STANDARD.has(this.path) && !stat(this.path)) this.#failure ??= "the run has deleted it";
     this.#throwIfLost();
   }
 
@@ -72,12 +79,22 @@ export class EventFile {
   }
 
   #write({ event, ...fields }: Untimed): void {
-    if (this.#failure) return;
-    const bytes = new TextEncoder().encode(`${JSON.stringify({ event, time: new Date(), ...fields })}\n`);
+    const target = this.#target;
+    const line = `${JSON.stringify({ event, time: new Date(), ...fields })}\n`;
+    if (typeof target === "string") return this.reporter.terminal.print(target, [line]);
+    const bytes = new TextEncoder().encode(line);
+    const mayBlock = event !== "start" && !target.statSync().isFile;
+    if (mayBlock) return void this.#queue.inTurn(() => this.#pipe(bytes, target));
     try {
-      for (let done = 0; done < bytes.length;) done += this.#file.writeSync(bytes.subarray(done));
+      for (let done = 0; done < bytes.length && !this.#failure;) done += target.writeSync(bytes.subarray(done));
     } catch (error) {
       this.#failure = error;
+    }
+  }
+
+  async #pipe(bytes: Uint8Array, pipe: Deno.FsFile): Promise<void> {
+    for (let done = 0; done < bytes.length; this.#queue.noteMove()) {
+      done += await pipe.write(bytes.subarray(done));
     }
   }
 
@@ -86,45 +103,10 @@ export class EventFile {
   }
 }
 
-function lineFor(journal: Journal, event: RunEvent, output: OutputTail | undefined, run: number): Untimed | undefined {
-  const { task } = journal;
-  const duty = SECRETS.mask(task.name);
-  if (event.kind === "phase" && event.phase === "pre") {
-    return { event: "duty", duty, run, args: argumentsOf(task), member: task.member?.name };
-  }
-  if (event.kind === "command") {
-    const { code, seconds, outcome } = event;
-    const [command, title] = [event.command, event.title ?? event.command].map((text) => SECRETS.mask(text));
-    const tail = output?.(MOST_LINES, MOST_CHARACTERS) ?? "";
-    return { event: "command", duty, run, command, title, code, seconds: rounded(seconds), outcome, output: tail };
-  }
-  if (event.kind === "audit") return { event: "audit", duty, run, ...masked(event.result) as AuditResult };
-  if (event.kind !== "ended") return undefined;
-  const { start = 0, end = 0 } = spanOf(journal) ?? {};
-  const why = event.why ?? journal.last("outdated")?.reason;
-  const ending = { outcome: event.outcome, seconds: rounded((end - start) / 1000), why: why && SECRETS.mask(why) };
-  return { event: "done", duty, run, ...ending, source: journal.last("skip")?.source };
-}
-
-function argumentsOf({ duty, args }: Task): Record<string, unknown> {
-  const shown = Object.entries(args.values).map(([name, value]) => {
-    return [name, duty.params.get(name)?.secret && value !== undefined ? "***" : masked(value)];
-  });
-  return Object.fromEntries(args.words.length > 0 ? [...shown, ["--", masked(args.words)]] : shown);
-}
-
-/** A parameter's own type may give any value. What JSON cannot hold is given as text. */
-function masked(value: unknown, ancestors: readonly unknown[] = []): unknown {
-  if (value === null || value === undefined || typeof value === "boolean") return value;
-  if (typeof value === "number" && SECRETS.mask(`${value}`) === `${value}`) return value;
-  if (ancestors.includes(value) || ancestors.length > MOST_LEVELS) return "…";
-  const inside = (item: unknown) => masked(item, [...ancestors, value]);
-  if (Array.isArray(value)) return value.map(inside);
-  if (isPlainObject(value)) return Object.fromEntries(Object.entries(value).map((pair) => pair.map(inside)));
-  const isSpelled = typeof value !== "object" || value instanceof URL;
-  return SECRETS.mask(isSpelled ? String(value) : Deno.inspect(value, { strAbbreviateSize: Infinity }));
-}
-
-function rounded(seconds: number): number {
-  return Math.round(seconds * 1000) / 1000;
+/** Whether an earlier run has written its events to `path`. */
+export function holdsEvents(path: string): boolean {
+  using file = stat(path)?.isFile ? attempt(() => Deno.openSync(path)) : undefined;
+  const start = new Uint8Array(FIRST_LINE.length);
+  file?.readSync(start);
+  return new TextDecoder().decode(start) === FIRST_LINE;
 }

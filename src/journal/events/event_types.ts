@@ -49,7 +49,7 @@ export interface CommandEvent extends EventOfDuty {
   readonly seconds: number;
   /** A failure is `forgiven` under `nofail`, and a job is `stopped` when nobody needs it any more. */
   readonly outcome: "passed" | "failed" | "forgiven" | "cancelled" | "stopped" | "dry" | "simulated" | "disowned";
-  /** The end of what was captured: at most 200 lines and 16,384 characters. */
+  /** The end of what was captured: at most 200 lines and 16,384 characters, less what `ctx.read` returns. */
   readonly output: string;
 }
 
