@@ -2,15 +2,17 @@
 import { DutyError, rethrowAbout } from "../core/error.ts";
 import { kebab } from "../core/names.ts";
 import { fromFileUrl, relative } from "../core/path.ts";
-import { checkValue, OBJECT, show, STRING } from "../core/shape.ts";
+import { checkValue, isPlainObject, OBJECT, show, STRING } from "../core/shape.ts";
 import { suggestion } from "../core/suggest.ts";
 import { DutyCollection, isNamespace, toCollection, type WorkspaceLoading } from "../define/collection.ts";
 import { Definition } from "../define/definition.ts";
 import type { DutyOptions } from "../define/duty_types.ts";
 import type { DefineMember, MemberDuties, Package, WorkspaceOptions } from "../define/workspace_types.ts";
-import { tableIn } from "./manifests.ts";
+import { FIELDS } from "./graph/references.ts";
+import { type PackageFolder, tableIn } from "./manifests.ts";
 import { type FoundMember, FoundWorkspace } from "./members.ts";
 import { scriptDuty } from "./managers/scripts.ts";
+import { pathIn } from "./paths.ts";
 
 /** A call of `workspace()`, and the folder that it turned out to be in. */
 export interface WorkspaceCall {
@@ -36,6 +38,7 @@ export async function loadWorkspace(call: WorkspaceCall, loading: WorkspaceLoadi
     namespaces.push([member.name, group]);
   }
   warnOfMisspeltScripts(workspace, loading);
+  for (const { source } of workspace.members) warnOfWrongTables(source, loading);
   return new DutyCollection(Object.fromEntries(namespaces), {}, { workspace });
 }
 
@@ -50,6 +53,15 @@ function warnOfMisspeltScripts(
   for (const script of missingScripts) {
     const advice = suggestion(script, dutyNames.values().filter(isPassedOver));
     if (advice) warn?.(`warning: no member has a script ${show(script)}${advice}`);
+  }
+}
+
+/** Such a field would take a member's duties or its edges away. An empty list hides nothing. */
+function warnOfWrongTables({ packageJson = {}, path, manifestNames }: PackageFolder, { warn }: WorkspaceLoading): void {
+  for (const field of ["scripts", ...FIELDS]) {
+    const value = packageJson[field] ?? {};
+    if (isPlainObject(value) || Object(value).length === 0) continue;
+    warn?.(`warning: ${pathIn(path, manifestNames[0])}: ${field} is passed over, as it must be an object`);
   }
 }
 

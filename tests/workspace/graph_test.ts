@@ -148,6 +148,17 @@ Deno.test("a script that no member has is named", async () => {
   });
 });
 
+Deno.test("a field of package.json that must be an object, and is none, gets a warning", async () => {
+  await using project = new Project(SCRIPTS('{ lint: pkg.script("lint") }'), {
+    "package.json": json({ workspaces: ["a", "b"] }),
+    "a/package.json": json({ scripts: ["lint"], devDependencies: "b", dependencies: [] }),
+    "b/package.json": json({ scripts: { lint: "true" } }),
+  });
+  const warning = (field) => `duty: warning: a/package.json: ${field} is passed over, as it must be an object\n`;
+  const stderr = warning("scripts") + warning("devDependencies");
+  await project.expect("--list", { stdout: /lint/, stderr });
+});
+
 Deno.test("names that are spelled alike, a copied manifest and a bottomless config", async () => {
   await using project = new Project(SCRIPTS('(console.log(pkg.name), { go: pkg.script("go") })'), {
     "package.json": json({ workspaces: ["p/**"] }),
