@@ -161,6 +161,15 @@ unixTest("--affected sees the root's tasks, other members' tasks and files outsi
   }
 }, ["git", "npm"]);
 
+unixTest("a task with outputs outside its member runs each time", async () => {
+  await using project = await translated({ tasks: { build: { outputs: ["../../site/**"] } } }, {
+    ...member("a", { build: "mkdir -p ../../site && echo new >> ../../site/out" }),
+  });
+  assertStringIncludes(project.advice, "outputs outside their own folders, so they are not cached");
+  for (const _ of [1, 2]) await project.expect("build", { stdout: ANY });
+  assertEquals(project.read("site/out"), "new\nnew\n");
+}, ["npm"]);
+
 unixTest("a tracked file among ignored outputs is left out of them", async () => {
   await using project = await translated({ envMode: "loose", tasks: { build: { outputs: ["dist/**"] } } }, {
     ".gitignore": "**/dist/*\n!**/dist/keep\n",

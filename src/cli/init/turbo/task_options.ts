@@ -3,7 +3,7 @@ import { gitFiles, rootFiles } from "../../../core/git_files.ts";
 import { kebab } from "../../../core/names.ts";
 import { tableIn } from "../../../workspace/manifests.ts";
 import { scriptOf, type Target, type TurboPackage, type TurboPackages } from "./packages.ts";
-import type { RepositoryView } from "./task_files.ts";
+import { isOutside, listOf, type RepositoryView } from "./task_files.ts";
 import type { Note, TaskConfig } from "./turbo_json.ts";
 
 /** The source text of each option. */
@@ -81,6 +81,10 @@ export class TaskOptions {
     const keys = interactive && { pty: "true", fallback: "false", inherit: pre && "false" };
     if (persistent) return { ...head, service: "true", ...keys };
     if (!cache || interactive) return { ...head, interactive: interactive && "true" };
+    if (listOf(target, "outputs", this.packages).some((glob) => isOutside(glob.replace(/^!/, "")))) {
+      this.note("they have outputs outside their own folders, so they are not cached", target.task);
+      return head;
+    }
     const { inputs, outputs, clean } = this.view.filesOf(target);
     const hasGlobalEnv = this.packages.json.env.length > 0;
     return {
