@@ -2,7 +2,7 @@
 const PATIENCE_MS = 60_000;
 
 /** It does what `detached` does. For that Deno would fork the whole test runner, which costs a tenth of a run. */
-const SETSID = await Deno.realPath("/usr/bin/setsid").catch(() => undefined);
+const SETSID = Deno.build.os === "linux" && await Deno.realPath("/usr/bin/setsid").catch(() => undefined);
 
 /** Resolves to the first truthy value of `condition`, for events that nothing announces. */
 export async function until(condition, describe = () => String(condition), pauseMs = 10) {
