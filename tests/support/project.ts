@@ -24,8 +24,8 @@ export const PRELUDE = `import { collection, CommandTimedOut, duty, Executor, Fa
   const portable = (...steps) => [...${JSON.stringify(STEPS)}, ...steps];`
   .replaceAll("\n", " ");
 
-/** Shell code that waits until the test has called `project.write(name)`. */
-export const gate = (name) => `until [ -e ${name} ]; do sleep 0.01; done`;
+/** Shell code that waits until the test has called `project.write(name)`. It gives 0 even if a signal ends its last pause. */
+export const gate = (name) => `until [ -e ${name} ]; do sleep 0.01; :; done`;
 
 /** A temporary folder in which the real program is run. */
 export class Project {
