@@ -145,14 +145,16 @@ unixTest("events come as things happen, and end after a signal and in a run that
   assertEquals(outline(project).slice(3), ["command go cancelled 143", "done go cancelled", "end 143"]);
 });
 
-unixTest("under --watch each run adds its events, which start no run", async () => {
-  await using project = new Project('export const go = duty({ capture: "none" }, "cat a");', { a: "first" });
-  const running = project.start("--watch go --events e.jsonl");
-  await running.prints("watching for changes");
-  project.write("a", "second");
-  await running.prints("second");
-  running.signal("SIGTERM");
-  const { stderr } = await running.done;
-  assertEquals(stderr.match(/\S+ changed.*/g), ["a changed, running again"]);
-  assertEquals(outline(project).filter((line) => line === "start").length, 2);
-});
+for (const args of ["--watch --events e.jsonl go", "--watch go --events e.jsonl"]) {
+  unixTest(`under ${args} each run adds its events, which start no run`, async () => {
+    await using project = new Project('export const go = duty({ capture: "none" }, "cat a");', { a: "first" });
+    const running = project.start(args);
+    await running.prints("watching for changes");
+    project.write("a", "second");
+    await running.prints("second");
+    running.signal("SIGTERM");
+    const { stderr } = await running.done;
+    assertEquals(stderr.match(/\S+ changed.*/g), ["a changed, running again"]);
+    assertEquals(outline(project).filter((line) => line === "start").length, 2);
+  });
+}
