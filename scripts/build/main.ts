@@ -64,7 +64,6 @@ const chunks: OutputChunk[] = await chunksOf(copy.root, {
 const modules: string[] = chunks.flatMap(({ moduleIds }) => moduleIds);
 checkPins(copy.packages, modules);
 const notices: string = noticesOf(copy.packages, modules, read("LICENSE"));
-// Last, as it takes longest.
 const declarations: Map<string, string> = await declarationsOf(ROOT, ENTRIES);
 // Only now, so that a build that fails leaves the earlier one, which may be installed, whole.
 rmSync(join(out, "lib"), { recursive: true, force: true });

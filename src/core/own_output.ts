@@ -15,8 +15,9 @@ export function isEventsFile(path: string, ino: number): boolean {
 }
 
 export function ownOutputs(): readonly Deno.FileInfo[] {
-  const paths = ["/dev/stdout", "/dev/stderr", ...events ? [events.path] : []];
-  return outputs ??= paths.flatMap((path) => stat(path) ?? []).filter((it) => it.isFile && it.ino);
+  return outputs ??= ["/dev/stdout", "/dev/stderr", ...events ? [events.path] : []]
+    .flatMap((path) => stat(path) ?? [])
+    .filter((it) => it.isFile && it.ino);
 }
 
 /** Whether duty's stdout, stderr or events go to `file`. */

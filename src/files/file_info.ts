@@ -58,7 +58,7 @@ export function infoInRow(rows: Float64Array, at: number): FileInfo {
     mtime: rows[at + 2],
     ctime: rows[at + 3],
     birthtime: rows[at + 4],
-    ino: rows[at + 5],
+    ino: inoInRow(rows, at),
   };
 }
 

@@ -1,5 +1,6 @@
 // How a run tells the `--watch` above it that a command has Ctrl-C to itself: a file that gains a sign for each event.
 import { attempt } from "../core/error.ts";
+import { readOrEmpty } from "../core/text_file.ts";
 
 const VARIABLE = "DUTY_CTRL_C_OWNER";
 const SIGNS = { "command owns it": "(", "command has had one": "c", "duty owns it": ")" } as const;
@@ -25,7 +26,7 @@ export class CtrlCOwnerFile implements Disposable {
    * tells whether it was.
    */
   get mayBeCommands(): boolean {
-    const signs = attempt(() => Deno.readTextFileSync(this.#path!)) ?? "";
+    const signs = readOrEmpty(this.#path!);
     return signs.endsWith(SIGNS["command owns it"]) || signs.includes(SIGNS["command has had one"]);
   }
 

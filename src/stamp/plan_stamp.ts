@@ -1,8 +1,7 @@
 // One file that stands for the checks of a whole plan. It is written when they have all said "up to date", and has
 // all that they looked at. While that is unchanged they would say so again. It may be lost at any time.
 import { digest } from "../core/digest.ts";
-import { attempt } from "../core/error.ts";
-import { resolve } from "../core/path.ts";
+import { linkInfo, resolve } from "../core/path.ts";
 import { ignore } from "../core/wait.ts";
 import type { Journal } from "../journal/journal.ts";
 import type { Task } from "../plan/task.ts";
@@ -34,7 +33,7 @@ export class PlanStamp {
   /** Nothing for a plan that can have none. If it does not hold, the checks that follow are observed. */
   static async open(plan: PlanSetting): Promise<PlanStamp | undefined> {
     const state = resolve(plan.registry.folder, ".duty");
-    const key = attempt(() => Deno.lstatSync(state).isDirectory) && planKeyOf(plan);
+    const key = linkInfo(state)?.isDirectory && planKeyOf(plan);
     if (!key) return undefined;
     const names = plan.requests.map(({ task }) => task.name);
     const [name, digestOfKey] = await Promise.all([digest(`${names} ${plan.tasks.size}`), digest(key)]);

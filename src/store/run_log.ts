@@ -1,6 +1,7 @@
 // What the last real run of a duty has printed, as a plain file in `logs/`.
 import { joined, NEWLINE } from "../core/bytes.ts";
 import { attempt } from "../core/error.ts";
+import { linkInfo } from "../core/path.ts";
 import { hashText } from "../files/hash.ts";
 import { discard, onDisk, type State } from "./state.ts";
 
@@ -60,7 +61,7 @@ export class RunLog {
       if (addition && this.#append(addition)) return;
       const path = this.state.writable("logs", logName(this.duty));
       // A link that has come with a cloned repository would have the log overwrite its target.
-      if (attempt(() => !Deno.lstatSync(path).isFile)) discard(path);
+      if (linkInfo(path)?.isFile === false) discard(path);
       Deno.writeFileSync(path, joined(this.#chunks));
       this.state.growth += onDisk(1);
     } catch (error) {

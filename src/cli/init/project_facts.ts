@@ -42,10 +42,9 @@ export function inspectProject(folder: string): ProjectFacts {
   const tasks = tasksOf(deno);
   const scripts = scriptsOf(npm, packageManager).filter(({ name }) => !tasks.some((task) => task.name === name));
   const pnpmConfig = readOrEmpty(resolve(folder, PNPM_WORKSPACE));
-  const declared = [tableIn(deno, "tasks"), tableIn(npm, "scripts")].map(Object.keys);
-  const leftOut = [tasks, scripts].flatMap((some, i) =>
-    declared[i].filter((it) => !some.some(({ name }) => name === it))
-  );
+  const taskNames = Object.keys(tableIn(deno, "tasks"));
+  const scriptNames = Object.keys(tableIn(npm, "scripts"));
+  const leftOut = [...missingFrom(tasks, taskNames), ...missingFrom(scripts, scriptNames)];
   return {
     folder,
     scripts: [...tasks, ...scripts],
@@ -53,7 +52,7 @@ export function inspectProject(folder: string): ProjectFacts {
     packageManager,
     isNodeProject: !!npm && !deno,
     dependency: dependencyOf(folder),
-    hasLauncher: declared.flat().includes("duty"),
+    hasLauncher: [...taskNames, ...scriptNames].includes("duty"),
     isWorkspace: !!(npm?.workspaces || deno?.workspace) || /^packages\s*:/m.test(pnpmConfig),
   };
 }
@@ -77,6 +76,10 @@ function tasksOf(config: Manifest | undefined): ProjectScript[] {
     const { command = `deno task ${name}`, description = command } = isPlainObject(task) ? task : { command: task };
     return canWrap(name, command) ? { name, description: String(description), argv: ["deno", "task", name] } : [];
   });
+}
+
+function missingFrom(wrapped: readonly ProjectScript[], names: readonly string[]): string[] {
+  return names.filter((name) => !wrapped.some((script) => script.name === name));
 }
 
 function canWrap(name: string, command: unknown): command is string {

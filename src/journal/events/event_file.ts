@@ -23,6 +23,7 @@ const STANDARD = new Map<string, StreamName>([
 /** `--events`. A file gets each line at once, so a reader can follow it, and a kill loses nothing. */
 export class EventFile {
   readonly #target: Deno.FsFile | StreamName;
+  readonly #isFile: boolean;
   /** For a pipe, whose reader must not hold up the run. */
   readonly #queue = new WriteQueue();
   readonly #runs = new Map<Journal, number>();
@@ -36,8 +37,9 @@ export class EventFile {
     if (SOURCE.test(path) && stat(path)) throw new DutyError(`--events would overwrite ${path}. Name another file`);
     try {
       this.#target = STANDARD.get(path) ?? Deno.openSync(path, { create: true, append: true });
+      this.#isFile = typeof this.#target !== "string" && this.#target.statSync().isFile;
       // Whoever has opened a descriptor for duty has emptied it, or wants it added to.
-      if (!append && stat(path)?.isFile && !/^\/dev\/(fd\/|std)/.test(path)) Deno.truncateSync(Deno.realPathSync(path));
+      if (!append && this.#isFile && !/^\/dev\/(fd\/|std)/.test(path)) Deno.truncateSync(Deno.realPathSync(path));
     } catch (error) {
       throw this.#errorFor(error);
     }
@@ -83,7 +85,7 @@ export class EventFile {
     const line = `${JSON.stringify({ event, time: new Date(), ...fields })}\n`;
     if (typeof target === "string") return this.reporter.terminal.print(target, [line]);
     const bytes = new TextEncoder().encode(line);
-    const mayBlock = event !== "start" && !target.statSync().isFile;
+    const mayBlock = event !== "start" && !this.#isFile;
     if (mayBlock) return void this.#queue.inTurn(() => this.#pipe(bytes, target));
     try {
       for (let done = 0; done < bytes.length && !this.#failure;) done += target.writeSync(bytes.subarray(done));
